@@ -1,0 +1,1 @@
+"""The problem: instances, layouts, results and their geometry."""

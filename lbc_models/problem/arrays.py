@@ -1,0 +1,40 @@
+"""Small NumPy idioms for ragged data."""
+
+import numpy as np
+
+from lbc_models.problem.numbers import Array
+
+
+def offsets(sizes: Array) -> Array:
+    """Where each of several consecutive runs starts, followed by their total."""
+    result = np.zeros(len(sizes) + 1, dtype=object if sizes.dtype == object else np.int64)
+    sizes.cumsum(out=result[1:])
+    return result
+
+
+def expand(sizes: Array) -> tuple[Array, Array]:
+    """For consecutive runs of these sizes: each element's run, and its index within that run."""
+    run = np.arange(len(sizes)).repeat(sizes)
+    return run, np.arange(len(run)) - offsets(sizes)[run]
+
+
+def inverse(permutation: Array) -> Array:
+    """The permutation that undoes this one."""
+    result = np.empty_like(permutation)
+    result[permutation] = np.arange(len(permutation))
+    return result
+
+
+def range_maximum(values: Array, start: Array, stop: Array) -> Array:
+    """``max(values[start:stop])`` for many ranges, by a sparse table; 0 for an empty range."""
+    size = stop - start
+    # Row r holds the maxima of 2**(r-1) values, and row 0 the zeros that empty ranges read.
+    row = np.frexp(size)[1].astype(np.int64)
+    rows, count = int(row.max(initial=1)) + 1, len(values)
+    table = np.zeros((rows, count), dtype=values.dtype)
+    table[1] = values
+    for r in range(2, rows):
+        half = 1 << (r - 2)
+        np.maximum(table[r - 1, :-half], table[r - 1, half:], out=table[r, :-half])
+    flat, base = table.ravel(), row * count
+    return np.maximum(flat[base + start], flat[base + stop - ((1 << row) >> 1)])

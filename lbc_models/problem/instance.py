@@ -1,0 +1,350 @@
+"""The input: bars in a fixed order, and the links between them."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, replace
+from decimal import Decimal
+from functools import cached_property
+from typing import Any, NoReturn, Self
+
+from lbc_models.errors import InputError
+from lbc_models.problem import converters
+from lbc_models.problem.edge_table import EdgeTable
+from lbc_models.problem.files import PathLike, dump_json, write_text
+from lbc_models.problem.instance_file import (
+    INSTANCE_FORMAT,
+    INSTANCE_VERSION,
+    Content,
+    parse_instance,
+)
+from lbc_models.problem.numbers import Number, from_units, lossless, spell
+from lbc_models.problem.parts import Bar, Link, Rules
+from lbc_models.problem.text import counted, listing, quote
+
+
+class Instance:
+    """An immutable, validated weighted graph whose vertices, the bars, stand in a fixed order.
+
+    Parameters
+    ----------
+    bars : iterable of Bar
+        From left to right.
+    links : iterable of Link
+    rules : Rules, optional
+    title : str, optional
+
+    Raises
+    ------
+    InputError
+        If anything is invalid.
+
+    Examples
+    --------
+    >>> Instance([Bar("A", (3,)), Bar("B")], [Link(("A", "B"), (2, 2))])
+    <Instance: 2 bars, 1 link>
+    """
+
+    _content: Content
+    _notes: tuple[str, ...] = ()
+
+    def __init__(
+        self,
+        bars: Iterable[Bar],
+        links: Iterable[Link] = (),
+        rules: Rules | None = None,
+        title: str | None = None,
+    ) -> None:
+        vars(self)["_content"] = parse_instance(
+            {
+                "title": title,
+                "rules": asdict(rules or Rules()),
+                "bars": [_fields(bar, Bar) for bar in bars],
+                "links": [_fields(link, Link) for link in links],
+            }
+        )
+
+    @classmethod
+    def _of(cls, content: Content, notes: Iterable[str] = ()) -> Self:
+        instance = cls.__new__(cls)
+        vars(instance).update(_content=content, _notes=tuple(notes))
+        return instance
+
+    @classmethod
+    def _from_table(cls, table: EdgeTable, both_ways: str | None, repeats: str) -> Self:
+        return cls._of(parse_instance(table.document(both_ways, repeats)), table.notes)
+
+    @classmethod
+    def from_dict(cls, document: Mapping[str, Any]) -> Self:
+        """Make an instance from the content of an instance file.
+
+        Parameters
+        ----------
+        document : mapping
+            With ``bars`` and ``links``; see ``docs/input.md``.
+        """
+        return cls._of(parse_instance(document))
+
+    @classmethod
+    def from_edges(
+        cls,
+        edges: Any,
+        *,
+        bars: Iterable[Any] | Mapping[Any, Number] | None = None,
+        source: str | None = None,
+        target: str | None = None,
+        weight: str | None = None,
+        both_ways: str | None = None,
+        repeats: str = "sum",
+    ) -> Self:
+        """Make an instance from an edge list.
+
+        Parameters
+        ----------
+        edges : iterable or pandas.DataFrame
+            Rows of ``(source, target)`` or ``(source, target, weight)``, or a frame.
+        bars : iterable or mapping, optional
+            The bars from left to right; a mapping also gives their unlinked heights.
+        source, target, weight : str, optional
+            A frame's columns, where their names are not the usual ones.
+        both_ways : {"once", "sum", "ends", "arrows"}, optional
+            What a pair given in both directions means. By default mirrored data counts once
+            and anything else is summed; ``notes`` says which.
+        repeats : {"sum", "keep"}
+            Whether repeated rows are summed, or kept as parallel links.
+
+        Examples
+        --------
+        >>> Instance.from_edges([("A", "B", 2), ("B", "A", 3)]).links[0].weights
+        (5, 5)
+        """
+        table = converters.edges_table(edges, bars, source, target, weight)
+        return cls._from_table(table, both_ways, repeats)
+
+    @classmethod
+    def from_matrix(
+        cls,
+        matrix: Any,
+        labels: Sequence[Any] | None = None,
+        *,
+        columns: Sequence[Any] | None = None,
+        both_ways: str | None = None,
+    ) -> Self:
+        """Make an instance from a matrix, whose diagonal gives the unlinked blocks.
+
+        Parameters
+        ----------
+        matrix : array_like or pandas.DataFrame
+            NaN and None mean that there is no entry.
+        labels, columns : sequence, optional
+            Names of the rows and of the columns. A frame brings its own; otherwise rows are
+            numbered from 0 and columns are named as the rows.
+        both_ways : {"once", "sum", "ends", "arrows"}, optional
+            As in `from_edges`.
+        """
+        return cls._from_table(converters.matrix_table(matrix, labels, columns), both_ways, "sum")
+
+    @classmethod
+    def from_networkx(
+        cls,
+        graph: Any,
+        *,
+        weight: str | None = None,
+        unlinked: str | None = None,
+        both_ways: str | None = None,
+        repeats: str = "sum",
+    ) -> Self:
+        """Make an instance from a networkx graph of any kind, in the order of its nodes.
+
+        Parameters
+        ----------
+        graph : networkx.Graph
+        weight : str, optional
+            The edge attribute that holds the weight, if it has none of the usual names.
+        unlinked : str, optional
+            The node attribute that holds the unlinked height, if not ``unlinked`` or ``weight``.
+        both_ways, repeats : str, optional
+            As in `from_edges`.
+        """
+        table = converters.networkx_table(graph, weight, unlinked)
+        return cls._from_table(table, both_ways, repeats)
+
+    @property
+    def rules(self) -> Rules:
+        """Which stackings are allowed."""
+        return self._content.rules
+
+    @property
+    def title(self) -> str | None:
+        """The chart's title, if it has one."""
+        return self._content.title
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was decided while the input was read, such as summing both directions."""
+        return self._notes
+
+    @cached_property
+    def bars(self) -> tuple[Bar, ...]:
+        """The bars from left to right."""
+        content = self._content
+        first = content.blocks.link_start[-1]
+        unlinked: list[list[Number]] = [[] for _ in content.ids]
+        owners = content.blocks.bar[first:].tolist()
+        for bar, height in zip(owners, self._heights(slice(first, None)), strict=True):
+            unlinked[bar].append(height)
+        return tuple(
+            Bar(name, tuple(unlinked[i]), **content.bar_styles.get(i, {}))
+            for i, name in enumerate(content.ids)
+        )
+
+    @cached_property
+    def links(self) -> tuple[Link, ...]:
+        """The links in input order."""
+        content = self._content
+        start = content.blocks.link_start.tolist()
+        names = tuple(content.ids[bar] for bar in content.blocks.bar[: start[-1]].tolist())
+        heights = tuple(self._heights(slice(start[-1])))
+        return tuple(
+            Link(
+                names[a : start[i + 1]], heights[a : start[i + 1]], **content.link_styles.get(i, {})
+            )
+            for i, a in enumerate(start[:-1])
+        )
+
+    def _heights(self, blocks: slice) -> list[Number]:
+        units = self._content.blocks.height[blocks].tolist()
+        known = {unit: lossless(from_units(unit, self._content.scale)) for unit in set(units)}
+        return [known[unit] for unit in units]
+
+    def find_link(self, *bars: str) -> int:
+        """Find the link that joins exactly these bars.
+
+        Parameters
+        ----------
+        *bars : str
+            Bar ids, in any order.
+
+        Returns
+        -------
+        int
+            The link's index. `InputError` is raised if there is none, or several.
+        """
+        found = [i for i, link in enumerate(self.links) if set(link.bars) == set(map(str, bars))]
+        if len(found) != 1:
+            which = f"links {listing(found)} all join" if found else "no link joins"
+            raise InputError(f"{which} {listing(bars)}")
+        return found[0]
+
+    def with_rules(self, *, unlinked: str | None = None, parallel: str | None = None) -> Self:
+        """Return the same graph under other rules.
+
+        Parameters
+        ----------
+        unlinked, parallel : str, optional
+            See `Rules`. A rule that is left out stays as it is.
+        """
+        rules = replace(
+            self.rules,
+            unlinked=unlinked or self.rules.unlinked,
+            parallel=parallel or self.rules.parallel,
+        )
+        return self._of(self._content._replace(rules=rules), self._notes)
+
+    def with_order(self, ids: Iterable[str]) -> Self:
+        """Return the same graph with its bars in another order. Links keep their indexes.
+
+        Parameters
+        ----------
+        ids : iterable of str
+            Every bar's id once, from left to right.
+        """
+        names, bars = list(map(str, ids)), {bar.id: bar for bar in self.bars}
+        if sorted(names) != sorted(bars):
+            raise InputError("the new order must name every bar exactly once")
+        moved = type(self)([bars[name] for name in names], self.links, self.rules, self.title)
+        return self._of(moved._content, self._notes)
+
+    def _document(self) -> dict[str, Any]:
+        document: dict[str, Any] = {"format": INSTANCE_FORMAT, "version": INSTANCE_VERSION}
+        if self.title is not None:
+            document["title"] = self.title
+        document["rules"] = asdict(self.rules)
+        document["bars"] = [_fields(bar, Bar) for bar in self.bars]
+        document["links"] = [_fields(link, Link) for link in self.links]
+        return document
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the content of the instance file, ready for `json.dumps`.
+
+        A weight with more digits than a float holds is given as text, so that none is lost.
+        """
+        document = self._document()
+        for items, key in ((document["bars"], "unlinked"), (document["links"], "weight")):
+            for item in items:
+                if key in item:
+                    item[key] = _long_as_text(item[key])
+        return document
+
+    def to_json(self) -> str:
+        """Return the text of the instance file."""
+        return dump_json(self._document())
+
+    def save(self, path: PathLike) -> None:
+        """Write the instance file to ``path``, atomically."""
+        write_text(path, self.to_json())
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError("an Instance is immutable")
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Instance) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def _key(self) -> tuple[object, ...]:
+        return self.bars, self.links, self.rules, self.title
+
+    def _size(self) -> str:
+        links = len(self._content.blocks.link_start) - 1
+        return f"{counted(len(self._content.ids), 'bar')}, {counted(links, 'link')}"
+
+    def __repr__(self) -> str:
+        return f"<Instance: {self._size()}>"
+
+
+def _fields(item: Bar | Link, kind: type) -> dict[str, Any]:
+    """A bar or link as the instance file has it."""
+    if not isinstance(item, kind):
+        raise InputError(f"expected a {kind.__name__}, found {quote(item)}")
+    fields: dict[str, Any]
+    if isinstance(item, Bar):
+        fields = {"id": item.id}
+        if item.unlinked:
+            fields["unlinked"] = _collapsed(item.unlinked, 1)
+    else:
+        bars = list(item.bars) if isinstance(item.bars, tuple) else item.bars
+        fields = {"bars": bars, "weight": _collapsed(item.weights, len(bars))}
+        if item.directed:
+            fields["directed"] = item.directed
+    if item.label is not None:
+        fields["label"] = item.label
+    if item.color is not None:
+        fields["color"] = item.color
+    return fields
+
+
+def _collapsed(heights: Any, count: int) -> Any:
+    """One number in place of ``count`` equal ones."""
+    if not isinstance(heights, tuple | list):
+        return heights
+    return (
+        heights[0]
+        if heights and heights.count(heights[0]) == count == len(heights)
+        else list(heights)
+    )
+
+
+def _long_as_text(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_long_as_text(item) for item in value]
+    return spell(value) if isinstance(value, Decimal) else value

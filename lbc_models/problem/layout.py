@@ -1,0 +1,222 @@
+"""A stacking of every bar, checked against the rules and scored from its geometry."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any, NamedTuple, NoReturn, Self
+
+import numpy as np
+
+from lbc_models.errors import InputError
+from lbc_models.problem.arrays import inverse
+from lbc_models.problem.geometry import LEFTWARD, MIDDLE, RIGHTWARD, UNLINKED, Geometry
+from lbc_models.problem.instance import Instance
+from lbc_models.problem.numbers import Array, Exact, from_units, nearest
+from lbc_models.problem.objective import link_bends, link_lengths
+from lbc_models.problem.text import quote
+
+
+class Block(NamedTuple):
+    """Names a block within its bar.
+
+    Attributes
+    ----------
+    kind : {"link", "unlinked"}
+    number : int
+        The index of its link in the instance, or its index among its bar's unlinked blocks.
+    """
+
+    kind: str
+    number: int
+
+
+def geometry_of(instance: Instance) -> Geometry:
+    """The geometry of an instance."""
+    if not isinstance(instance, Instance):
+        raise InputError(
+            f"expected an Instance, found {type(instance).__name__}; make one with lbc.read "
+            "or Instance.from_dict, from_edges, from_matrix or from_networkx"
+        )
+    return Geometry(instance._content.blocks, instance.rules)
+
+
+def block_names(geometry: Geometry) -> list[Block]:
+    """The public name of each block."""
+    within_bar = np.arange(geometry.block_count) - geometry.start[geometry.bar]
+    return [
+        Block("link", link) if link >= 0 else Block("unlinked", index)
+        for link, index in zip(geometry.link.tolist(), within_bar.tolist(), strict=True)
+    ]
+
+
+class Layout:
+    """An immutable, valid stacking of every bar of an instance.
+
+    Parameters
+    ----------
+    instance : Instance
+    stacks : iterable of iterable, optional
+        For each bar, its blocks from the bottom up: each a `Block`, or just a link's index.
+        A bar's unlinked blocks go to its bottom if none of them is named. By default, the plain
+        stacking: unlinked blocks, then all leftward blocks, then all rightward ones.
+
+    Raises
+    ------
+    InputError
+        If the stacks break the instance's rules.
+
+    Examples
+    --------
+    >>> edges = [("A", "B", 2), ("B", "C", 2)]
+    >>> instance = Instance.from_edges(edges, bars={"A": 2, "B": 0, "C": 0})
+    >>> Layout(instance).length, Layout(instance, [[0], [1, 0], [1]]).length
+    (4, 0)
+    """
+
+    _instance: Instance
+    _geometry: Geometry
+    _order: Array
+    _centre: Array
+
+    def __init__(
+        self, instance: Instance, stacks: Iterable[Iterable[Block | int]] | None = None
+    ) -> None:
+        geometry = geometry_of(instance)
+        plain = np.arange(geometry.block_count)
+        self._fill(
+            instance, geometry, plain if stacks is None else _order(instance, geometry, stacks)
+        )
+
+    @classmethod
+    def _of(cls, instance: Instance, geometry: Geometry, order: Array) -> Self:
+        layout = cls.__new__(cls)
+        layout._fill(instance, geometry, order.copy())
+        return layout
+
+    def _fill(self, instance: Instance, geometry: Geometry, order: Array) -> None:
+        fault = _broken_rule(geometry, order)
+        if fault:
+            raise InputError(f"bar {quote(instance._content.ids[fault[0]])}: {fault[1]}")
+        order.flags.writeable = False
+        vars(self).update(
+            _instance=instance, _geometry=geometry, _order=order, _centre=geometry.centres(order)
+        )
+
+    @property
+    def instance(self) -> Instance:
+        """The instance that is laid out."""
+        return self._instance
+
+    @cached_property
+    def stacks(self) -> tuple[tuple[Block, ...], ...]:
+        """For each bar, its blocks from the bottom up."""
+        names, start = block_names(self._geometry), self._geometry.start.tolist()
+        blocks = tuple(names[block] for block in self._order.tolist())
+        return tuple(blocks[a : start[i + 1]] for i, a in enumerate(start[:-1]))
+
+    @cached_property
+    def _length_units(self) -> int:
+        return int(link_lengths(self._geometry, self._centre).sum())
+
+    @property
+    def _exact_length(self) -> Exact:
+        return from_units(self._length_units, self._instance._content.scale)
+
+    @property
+    def length(self) -> int | float:
+        """The total vertical length of the links: an integer, or else the nearest float."""
+        return nearest(self._exact_length)
+
+    @cached_property
+    def bends(self) -> int:
+        """The total number of bends."""
+        g = self._geometry
+        return int(link_bends(g.between, self._centre[g.first], self._centre[g.last]).sum())
+
+    def _bars(self, number: Any) -> list[dict[str, Any]]:
+        """The ``bars`` of a result file, with heights passed through ``number``."""
+        content, g = self._instance._content, self._geometry
+        tops = iter((self._centre + g.height // 2)[self._order].tolist())
+        bars = []
+        for name, stack in zip(content.ids, self.stacks, strict=True):
+            blocks, bottom = [], 0
+            for kind, index in stack:
+                top = number(from_units(next(tops), content.scale))
+                blocks.append({kind: index, "bottom": bottom, "top": top})
+                bottom = top
+            bars.append({"id": name, "blocks": blocks})
+        return bars
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError("a Layout is immutable")
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Layout)
+            and np.array_equal(self._order, other._order)
+            and self._instance == other._instance
+        )
+
+    def __hash__(self) -> int:
+        return hash(self._order.tobytes())
+
+    def __repr__(self) -> str:
+        return f"<Layout: length {self.length}, {self.bends} bends>"
+
+
+def as_block(item: object) -> Block:
+    """A `Block` as it is, and an integer as the block of that link."""
+    if isinstance(item, int | np.integer) and not isinstance(item, bool):
+        return Block("link", int(item))
+    if isinstance(item, tuple) and len(item) == 2 and isinstance(item[0], str):
+        return Block(item[0], as_block(item[1]).number)
+    raise InputError(f"expected a Block or a link's index, found {quote(item)}")
+
+
+def _order(instance: Instance, g: Geometry, stacks: Iterable[Iterable[Block | int]]) -> Array:
+    stacks, names = list(stacks), block_names(g)
+    if len(stacks) != g.bar_count:
+        raise InputError(f"the layout has {len(stacks)} bars and the instance has {g.bar_count}")
+    order = []
+    for bar, stack in enumerate(stacks):
+        place = f"bar {quote(instance._content.ids[bar])}"
+        unplaced = {names[block]: block for block in range(g.start[bar], g.start[bar + 1])}
+        blocks = [as_block(item) for item in stack]
+        if all(block.kind == "link" for block in blocks):
+            blocks = names[g.start[bar] : g.left[bar]] + blocks
+        for block in blocks:
+            if block not in unplaced:
+                raise InputError(
+                    f"{place}: {quote(block.kind)} {block.number} is repeated or not in this bar"
+                )
+            order.append(unplaced.pop(block))
+        for block in unplaced:
+            raise InputError(f"{place}: '{block.kind}' {block.number} is missing")
+    return np.array(order, dtype=np.int64)
+
+
+def _broken_rule(g: Geometry, order: Array) -> tuple[int, str] | None:
+    """The first bar whose stacking is not allowed, and why."""
+    own = np.arange(g.block_count)
+    wrong = (g.bar[order] != g.bar) | (np.bincount(order, minlength=g.block_count) != 1)
+    if wrong.any():
+        return g.bar[wrong.argmax()], "a block is missing or repeated"
+    if g.rules.unlinked == "bottom":
+        wrong = (g.role == UNLINKED) & (order != own)
+        if wrong.any():
+            return g.bar[wrong.argmax()], "unlinked blocks must lie at the bottom, in input order"
+    role = g.role[order]
+    for chain in (order[(role == LEFTWARD) | (role == MIDDLE)], order[role == RIGHTWARD]):
+        rank = chain if g.rules.parallel == "fixed" else g.rank[chain]
+        wrong = rank[1:] < rank[:-1]
+        if wrong.any():
+            lower, upper = chain[wrong.argmax() :][:2]
+            return g.bar[lower], f"link {g.link[upper]} must lie below link {g.link[lower]}"
+    slot = inverse(order) if g.parallel_groups else own
+    for group in g.parallel_groups:
+        ends = group, g.partner[group]
+        if (slot[ends[0]].argsort() != slot[ends[1]].argsort()).any():
+            return g.bar[group[0]], "parallel links must have the same order in both their bars"
+        for blocks in ends:
+            if g.rules.parallel == "together" and np.ptp(slot[blocks]) >= len(blocks):
+                return g.bar[blocks[0]], "parallel links must lie together"
+    return None

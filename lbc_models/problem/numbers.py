@@ -1,0 +1,113 @@
+"""Exact numbers: decimals outside, integers on a common scale inside."""
+
+from collections.abc import Sequence
+from decimal import Context, Decimal, InvalidOperation
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lbc_models.errors import InputError
+from lbc_models.problem.text import quote
+
+Exact: TypeAlias = int | Decimal
+Number: TypeAlias = int | float | Decimal
+#: Holds int64, or Python integers (dtype object) where int64 could overflow.
+Array: TypeAlias = NDArray[Any]
+
+MAX_DIGITS = 100
+#: Sums of a few values below this stay inside int64.
+INT64_ROOM = 2**58
+#: Wide enough that no sum or scaling of permitted numbers is rounded.
+EXACT = Context(prec=10 * MAX_DIGITS)
+
+_TOO_LARGE = 10**MAX_DIGITS
+
+
+def exact(value: object, place: str) -> Exact:
+    """Read a finite, non-negative number. A float means its shortest decimal form."""
+    if type(value) is int and 0 <= value < _TOO_LARGE:
+        return value
+    number = _as_decimal(value, place)
+    if not number.is_finite():
+        raise InputError(f"{place}: {quote(value)} is not a finite number")
+    if number < 0:
+        raise InputError(f"{place}: {quote(value)} is negative, and a block cannot be")
+    if not number:
+        return 0
+    if not -MAX_DIGITS <= number.adjusted() < MAX_DIGITS or _places(number) > MAX_DIGITS:
+        raise InputError(
+            f"{place}: {quote(value)} is past the limit of {MAX_DIGITS} digits "
+            "on either side of the decimal point"
+        )
+    return int(number) if number == number.to_integral_value() else number
+
+
+def _as_decimal(value: object, place: str) -> Decimal:
+    if isinstance(value, Decimal):
+        return value
+    if isinstance(value, int | np.integer) and not isinstance(value, bool):
+        return Decimal(max(-_TOO_LARGE, min(int(value), _TOO_LARGE)))
+    if isinstance(value, Fraction):
+        return EXACT.divide(value.numerator, value.denominator)
+    if isinstance(value, float | np.floating | str) and "_" not in str(value):
+        try:
+            return Decimal(str(value))
+        except InvalidOperation:
+            pass
+    raise InputError(f"{place}: expected a number, found {quote(value)}")
+
+
+def _places(number: Decimal) -> int:
+    _, digits, exponent = number.as_tuple()
+    trailing_zeros = len(digits) - len(bytes(digits).rstrip(b"\0"))
+    return max(0, -int(exponent) - trailing_zeros)
+
+
+def add(first: Exact, second: Exact) -> Exact:
+    """Add without rounding."""
+    if type(first) is int and type(second) is int:
+        return first + second
+    return EXACT.add(first, second)
+
+
+def to_units(numbers: Sequence[Exact]) -> tuple[Array, int]:
+    """Scale to even integers, so that centres are integers too. Returns them and the scale."""
+    decimals = {number for number in numbers if isinstance(number, Decimal)}
+    scale = 2 * 10 ** max(map(_places, decimals), default=0)
+    if decimals:
+        scaled: dict[Exact, int] = {d: int(EXACT.multiply(d, scale)) for d in decimals}
+        units = [scaled.get(number) or int(number) * scale for number in numbers]
+    else:
+        units = [2 * int(number) for number in numbers]
+    return integers(units), scale
+
+
+def integers(values: Sequence[int]) -> Array:
+    """An int64 array where even the sum of the values fits, else one of Python integers."""
+    fits = sum(map(abs, values)) < INT64_ROOM
+    return np.array(values, dtype=np.int64 if fits else object)
+
+
+def from_units(units: int, scale: int) -> Exact:
+    """The number that so many units stand for."""
+    whole, rest = divmod(int(units), scale)
+    return EXACT.divide(int(units), scale) if rest else whole
+
+
+def nearest(number: Exact) -> int | float:
+    """An integer as it is, and a decimal as the nearest float."""
+    return number if isinstance(number, int) else float(number)
+
+
+def lossless(number: Exact) -> Number:
+    """A float where that means the same decimal, else the number as it is."""
+    if isinstance(number, Decimal) and Decimal(repr(float(number))) == number:
+        return float(number)
+    return number
+
+
+def spell(number: Number) -> str:
+    """All digits of a number, without an exponent."""
+    return format(Decimal(str(number)), "f")

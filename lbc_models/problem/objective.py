@@ -1,0 +1,105 @@
+"""What a link costs: its vertical length, its bends, or the one before the other."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from lbc_models.problem.geometry import Geometry
+from lbc_models.problem.numbers import INT64_ROOM, Array
+from lbc_models.problem.parts import require_choice
+
+OBJECTIVES = ("length", "bends", "length-then-bends")
+
+
+def link_length(between: Any, arity: Any, y: Any, other_y: Any) -> Array:
+    """A link's vertical length, given the centres of its end blocks.
+
+    A hyperlink's risers count here from its trunk down to H only. The rest of each, H minus
+    its block's centre, depends on that block alone.
+    """
+    trunk = np.maximum(np.maximum(between, other_y), y)
+    return arity * trunk - y - (other_y + (arity - 2) * between)
+
+
+def link_bends(between: Any, y: Any, other_y: Any) -> Array:
+    """A link's bends, given the centres of its end blocks."""
+    return np.where(np.maximum(y, other_y) <= between, 4, 2 * (y != other_y))
+
+
+def link_lengths(geometry: Geometry, centre: Array) -> Array:
+    """The whole vertical length of every link."""
+    g = geometry
+    lengths = link_length(g.between, g.arity, centre[g.first], centre[g.last])
+    if len(g.middle):
+        np.add.at(lengths, g.link[g.middle], g.between[g.link[g.middle]] - centre[g.middle])
+    return lengths
+
+
+@dataclass(frozen=True)
+class Objective:
+    """An integer cost: so much for each unit of length and so much for each bend."""
+
+    name: str
+    per_unit: int
+    per_bend: int
+
+    @classmethod
+    def named(cls, name: str, geometry: Geometry) -> Self:
+        """The objective of this name. Before bends, a unit of length outweighs all of them."""
+        require_choice("objective", name, OBJECTIVES)
+        per_unit = {"length": 1, "bends": 0, "length-then-bends": 4 * geometry.link_count + 1}
+        return cls(name, per_unit[name], int(name != "length"))
+
+    def ceiling(self, geometry: Geometry) -> int:
+        """A cost that no layout reaches."""
+        return self.per_unit * geometry.magnitude + 4 * geometry.link_count + 1
+
+    def dtype(self, geometry: Geometry) -> type:
+        """The array type that holds any sum of costs."""
+        return np.int64 if self.ceiling(geometry) < INT64_ROOM else object
+
+    def total(self, length: int, bends: int) -> int:
+        """The cost of a layout."""
+        return self.per_unit * length + self.per_bend * bends
+
+    def link_cost(self, geometry: Geometry, link: Any, y: Any, other_y: Any) -> Array:
+        """The paper's λ(e, i, j), by the centres of the link's ends; arrays broadcast."""
+        dtype = self.dtype(geometry)
+        heights = geometry.height.dtype
+        between = np.asarray(geometry.between[link], heights)
+        y, other_y = np.asarray(y, heights), np.asarray(other_y, heights)
+        if not self.per_unit:
+            return link_bends(between, y, other_y)
+        length = link_length(between, np.asarray(geometry.arity[link], heights), y, other_y)
+        if not self.per_bend:
+            return length
+        return self.per_unit * np.asarray(length, dtype) + link_bends(between, y, other_y)
+
+    def block_cost(self, geometry: Geometry, block: Any, y: Array, other_y: Any) -> Array:
+        """What moving a linked block changes: its link's cost, or a middle block's riser."""
+        link = geometry.link[block]
+        cost = self.link_cost(geometry, link, y, other_y)
+        if not len(geometry.middle):
+            return cost
+        riser = (geometry.between[link] - y) * min(self.per_unit, 1)
+        riser = riser.astype(self.dtype(geometry)) * self.per_unit
+        return np.where(geometry.partner[block] == block, riser, cost)
+
+    def link_costs(self, geometry: Geometry, centre: Array) -> Array:
+        """The whole cost of every link."""
+        return self.least_link_costs(geometry, centre, centre)
+
+    def least_link_costs(self, geometry: Geometry, lowest: Array, highest: Array) -> Array:
+        """The least that each link can cost when its blocks' centres lie in these ranges."""
+        g = geometry
+        trunk = np.maximum(g.between, np.maximum(lowest[g.first], lowest[g.last]))
+        closest = highest.copy()
+        for ends in (g.first, g.last):
+            closest[ends] = np.minimum(highest[ends], trunk)
+        top, other_top = highest[g.first], highest[g.last]
+        meeting = np.minimum(top, other_top)
+        can_be_level = (meeting >= trunk) & (meeting > g.between)
+        bends = np.where(np.maximum(top, other_top) <= g.between, 4, 2 * ~can_be_level)
+        lengths = link_lengths(g, closest) * min(self.per_unit, 1)
+        return self.per_unit * lengths.astype(self.dtype(g)) + self.per_bend * bends
