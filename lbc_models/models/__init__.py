@@ -1,0 +1,1 @@
+"""The formulations, each stated once for both CP-SAT and PuLP."""

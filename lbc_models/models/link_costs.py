@@ -1,0 +1,130 @@
+"""A link's length and bends as linear expressions, in the plain and the banded formulation."""
+
+from bisect import bisect_left
+from collections.abc import Callable
+from itertools import count
+from typing import TypeAlias
+
+from lbc_models.models.encodings import Encoding
+from lbc_models.problem.geometry import Geometry
+from lbc_models.solvers.interface import Expression, Solver
+
+Levels: TypeAlias = list[tuple[int, Expression]]
+
+
+class LinkCosts:
+    """Adds the variables that linearise link costs.
+
+    The banded formulation needs to know the centres that both end blocks can take. A link at a
+    bar whose encoding does not list them gets the plain one.
+    """
+
+    def __init__(
+        self, solver: Solver, geometry: Geometry, encoding: Callable[[int], Encoding], banded: bool
+    ) -> None:
+        self._solver, self._geometry, self._banded = solver, geometry, banded
+        self._encoding = encoding
+        self._serial = count()
+        self._middles: dict[int, list[int]] = {}
+        for block in geometry.middle.tolist():
+            self._middles.setdefault(int(geometry.link[block]), []).append(block)
+
+    def _ends(self, link: int) -> tuple[int, int]:
+        return int(self._geometry.first[link]), int(self._geometry.last[link])
+
+    def _centre(self, block: int) -> Expression:
+        return self._encoding(int(self._geometry.bar[block])).centre(block)
+
+    def _levels(self, link: int) -> tuple[Levels, Levels] | None:
+        if not self._banded:
+            return None
+        first, last = (
+            self._encoding(int(self._geometry.bar[b])).levels(b) for b in self._ends(link)
+        )
+        return (first, last) if first and last else None
+
+    def _boolean(self, link: int) -> Expression:
+        return self._solver.boolean(f"z_{link}_{next(self._serial)}")
+
+    def length(self, link: int, exact: bool = False) -> Expression:
+        """The link's length. Unless ``exact``, it is the length only once it is minimised."""
+        levels = self._levels(link)
+        trunk = self._banded_trunk(link, *levels, exact) if levels else self._trunk(link, exact)
+        centres = [self._centre(b) for b in (*self._ends(link), *self._middles.get(link, ()))]
+        return self._solver.sum([trunk, *centres], [len(centres)] + [-1] * len(centres))
+
+    def _trunk(self, link: int, exact: bool) -> Expression:
+        """One variable T >= H, y, y'."""
+        solver, between = self._solver, int(self._geometry.between[link])
+        top = max(between, *(int(self._geometry.centre_range[1][b]) for b in self._ends(link)))
+        trunk = solver.integer(between, top, f"T_{link}_{next(self._serial)}")
+        centres = [self._centre(block) for block in self._ends(link)]
+        for centre in centres:
+            solver.add(trunk >= centre)
+        if exact:
+            rests_on = [self._boolean(link) for _ in range(3)]
+            solver.add(solver.sum(rests_on, [1, 1, 1]) == 1)
+            for chosen, height in zip(rests_on, [between, *centres], strict=True):
+                solver.add(trunk <= height + top * (1 - chosen))
+        return trunk
+
+    def _banded_trunk(self, link: int, first: Levels, last: Levels, exact: bool) -> Expression:
+        """H plus the width of every band that either block reaches."""
+        floor = max(int(self._geometry.between[link]), first[0][0], last[0][0])
+        cuts = sorted({centre for centre, _ in first + last if centre > floor})
+        passed = [self._either(link, _reaches(first, t), _reaches(last, t), exact) for t in cuts]
+        widths = [top - bottom for bottom, top in zip([floor, *cuts], cuts, strict=False)]
+        return self._solver.sum(passed, widths, floor)
+
+    def _either(self, link: int, a: Expression, b: Expression, exact: bool = True) -> Expression:
+        for constant, other in ((a, b), (b, a)):
+            if isinstance(constant, int):
+                return 1 if constant else other
+        either = self._boolean(link)
+        self._solver.implies(a, either)
+        self._solver.implies(b, either)
+        if exact:
+            self._solver.add(either <= a + b)
+        return either
+
+    def _both(self, link: int, a: Expression, b: Expression) -> Expression:
+        for constant, other in ((a, b), (b, a)):
+            if isinstance(constant, int):
+                return other if constant else 0
+        both = self._boolean(link)
+        for constraint in (both <= a, both <= b, both >= a + b - 1):
+            self._solver.add(constraint)
+        return both
+
+    def _at_least(self, link: int, difference: Expression, least: int) -> Expression:
+        """The literal for ``difference >= least``, where neither exceeds a bar's height."""
+        if isinstance(difference, int):
+            return int(difference >= least)
+        holds, reach = self._boolean(link), 2 * self._geometry.tallest + 2
+        self._solver.add(difference >= least - reach * (1 - holds))
+        self._solver.add(difference <= least - 1 + reach * holds)
+        return holds
+
+    def bends(self, link: int) -> Expression:
+        """The link's bends: 4, less 2 if an end lies above H, and 2 more if it is level too."""
+        between, levels = int(self._geometry.between[link]), self._levels(link)
+        if levels:
+            clear = [_reaches(end, between + 1) for end in levels]
+            shared = sorted({c for c, _ in levels[0] if c > between} & {c for c, _ in levels[1]})
+            level = [
+                self._both(link, *(_reaches(end, t) - _reaches(end, t + 1) for end in levels))
+                for t in shared
+            ]
+        else:
+            y, other_y = (self._centre(block) for block in self._ends(link))
+            clear = [self._at_least(link, centre, between + 1) for centre in (y, other_y)]
+            equal = self._at_least(link, y - other_y, 0) - self._at_least(link, y - other_y, 1)
+            level = [self._both(link, equal, clear[0])]
+        savings = [self._either(link, *clear), *level]
+        return self._solver.sum(savings, [-2] * len(savings), 4)
+
+
+def _reaches(levels: Levels, height: int) -> Expression:
+    """The literal for "the centre is at least this height"."""
+    index = bisect_left(levels, height, key=lambda level: level[0])
+    return levels[index][1] if index < len(levels) else 0

@@ -1,0 +1,1 @@
+"""CP-SAT and PuLP behind one small interface."""
