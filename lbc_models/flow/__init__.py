@@ -1,0 +1,1 @@
+"""The banded formulation on arrays, and its relaxation as one maximum flow."""

@@ -1,0 +1,102 @@
+"""The `mincut` method: one maximum flow, and a search only in the spots that it leaves open."""
+
+from functools import cache
+
+import numpy as np
+
+from lbc_models.errors import NotApplicable
+from lbc_models.flow.bands import Quadratic, banded, require_cell_room
+from lbc_models.flow.roof_dual import relax
+from lbc_models.problem.geometry import Geometry
+from lbc_models.problem.numbers import Array
+from lbc_models.problem.search import Clock, Search
+
+#: Trying every assignment of this many variables is quicker than starting CP-SAT.
+ENUMERATED_VARIABLES = 12
+
+
+def flow_geometry(geometry: Geometry) -> Geometry:
+    """The geometry, rounded if the flow could not hold its costs in 64 bits."""
+    # A block's own cost moves by its link's arity at most for each unit of height.
+    return geometry.coarsened(2**56 // int(geometry.arity.max(initial=2)))
+
+
+def require_mincut(search: Search) -> None:
+    """Refuse what the flow cannot take."""
+    if search.objective.name != "length":
+        raise NotApplicable(
+            f"mincut minimises length only, not {search.objective.name}; use auto, dp or cpsat"
+        )
+    search.require_merges("mincut")
+    require_cell_room(int(search.geometry.top_position.sum()) // 2)
+
+
+def solve_mincut(search: Search) -> None:
+    """Minimise the length of an instance whose stackings are merges."""
+    require_mincut(search)
+    search.clock.check()
+    solve_within(search, flow_geometry(search.geometry))
+
+
+def solve_within(
+    search: Search, geometry: Geometry, low: Array | None = None, high: Array | None = None
+) -> None:
+    """Minimise the length, knowing that some optimum has its positions between these."""
+    model = banded(geometry, low, high)
+    relaxation = relax(model.problem, search.clock)
+    x, double_bound = relaxation.x, relaxation.double_bound
+    try:
+        for spot in relaxation.spots:
+            search.unconfirmed = (
+                model.problem.value(x) * geometry.step,
+                double_bound // 2 * geometry.step,
+            )
+            values, bound = _solve_spot(spot.problem, search.clock)
+            x[spot.variables] = values
+            double_bound += bound
+            search.clock.check()
+    finally:
+        search.offer(geometry.merged(model.positions(x)))
+        search.prove(-(-double_bound // 2), geometry)
+
+
+def optimum(problem: Quadratic, clock: Clock) -> Array:
+    """An optimal assignment, for a caller that has no use for an unfinished one."""
+    relaxation = relax(problem, clock)
+    for spot in relaxation.spots:
+        relaxation.x[spot.variables] = _solve_spot(spot.problem, clock)[0]
+        clock.check()
+    return relaxation.x
+
+
+def _solve_spot(p: Quadratic, clock: Clock) -> tuple[Array, int]:
+    return _enumerate(p) if len(p.linear) <= ENUMERATED_VARIABLES else _cpsat(p, clock)
+
+
+@cache
+def _assignments(count: int) -> Array:
+    return (np.arange(2**count) >> np.arange(count)[:, None] & 1).astype(bool)
+
+
+def _enumerate(p: Quadratic) -> tuple[Array, int]:
+    x = _assignments(len(p.linear))
+    x = x[:, (x[p.premise] <= x[p.conclusion]).all(axis=0)]
+    values = p.linear @ x + p.weight @ (x[p.u] & x[p.v])
+    return x[:, values.argmin()], p.constant + int(values.min())
+
+
+def _cpsat(p: Quadratic, clock: Clock) -> tuple[Array, int]:
+    """The best assignment found in time, and a bound."""
+    from lbc_models.solvers.cpsat import CpSat
+
+    solver = CpSat()
+    x = [solver.boolean(f"x{i}") for i in range(len(p.linear))]
+    both = [solver.boolean(f"z{i}") for i in range(len(p.u))]
+    for a, b in zip(p.premise.tolist(), p.conclusion.tolist(), strict=True):
+        solver.implies(x[a], x[b])
+    for z, u, v in zip(both, p.u.tolist(), p.v.tolist(), strict=True):
+        solver.add(z >= x[u] + x[v] - 1)
+    solver.minimize(solver.sum(x + both, p.linear.tolist() + p.weight.tolist(), p.constant))
+    outcome = solver.solve(clock)
+    values = [outcome.found and solver.value(variable) > 0 for variable in x]
+    return np.array(values), max(0, int(outcome.bound or 0))
