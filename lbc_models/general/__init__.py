@@ -1,0 +1,1 @@
+"""Any instance and any objective: improve, prune, split, and model only what is left."""

@@ -1,0 +1,119 @@
+"""A good stacking for a bar that has too many to list: simulated annealing on its length."""
+
+import math
+import random
+
+from lbc_models.problem.geometry import RIGHTWARD, Geometry
+from lbc_models.problem.numbers import Array
+from lbc_models.problem.search import Clock
+
+STEPS_A_ROUND, MOST_ROUNDS = 2000, 400
+
+
+class _Bar:
+    """The linked blocks in order, and the free blocks in the gaps below, between and above."""
+
+    def __init__(self, g: Geometry, stack: list[int], centre: Array) -> None:
+        bar = g.bar[stack[0]]
+        self.height = {block: int(g.height[block]) for block in stack}
+        free = bool(g.has_free_blocks[bar])
+        self.base = [] if free else [block for block in stack if g.link[block] < 0]
+        self.linked = [block for block in stack if g.link[block] >= 0]
+        self.gaps: list[list[int]] = [[]]
+        for block in stack[len(self.base) :]:
+            if g.link[block] < 0:
+                self.gaps[-1].append(block)
+            else:
+                self.gaps.append([])
+        self.y = [int(centre[block]) for block in self.linked]
+        self.rightward = {block: g.role[block] == RIGHTWARD for block in self.linked}
+        self.target, self.climb = {}, {}
+        for block in self.linked:
+            link, partner = g.link[block], g.partner[block]
+            self.target[block] = int(max(g.between[link], centre[partner] * (partner != block)))
+            self.climb[block] = int(g.arity[link]) - 1
+        ranks = [
+            g.rank[block] if g.rules.parallel == "together" else block for block in self.linked
+        ]
+        #: Nothing may come between the blocks of a group that stays together.
+        self.held = {b for b, rank in zip(self.linked, ranks, strict=True) if ranks.count(rank) > 1}
+        inner = [i for i in range(1, len(ranks)) if ranks[i - 1] != ranks[i]]
+        self.open_gaps = [0, *inner, len(ranks)] if free else []
+
+    def cost(self, block: int, y: int) -> int:
+        over = y - self.target[block]
+        return over * self.climb[block] if over > 0 else -over
+
+    def stack(self) -> list[int]:
+        stack = self.base + self.gaps[0]
+        for block, gap in zip(self.linked, self.gaps[1:], strict=True):
+            stack += [block, *gap]
+        return stack
+
+    def trade(self, rng: random.Random, allowed: float) -> int:
+        """Exchange up to one block, or all, between two gaps, if that costs less than allowed."""
+        count = len(self.open_gaps)
+        a = rng.randrange(count - 1)
+        b = a + 1 if rng.random() < 0.5 else rng.randrange(a + 1, count)
+        a, b, kind = self.open_gaps[a], self.open_gaps[b], rng.random()
+        lower, upper = self.gaps[a], self.gaps[b]
+        if kind < 0.1:
+            rising, falling = lower[:], upper[:]
+        else:
+            rising = [rng.choice(lower)] if lower and kind < 0.9 else []
+            falling = [rng.choice(upper)] if upper and kind > 0.2 else []
+        shift = sum(map(self.height.__getitem__, falling)) - sum(
+            map(self.height.__getitem__, rising)
+        )
+        change = 0
+        for i in range(a, b) if shift else ():
+            block, y = self.linked[i], self.y[i]
+            change += self.cost(block, y + shift) - self.cost(block, y)
+        if change > allowed:
+            return 0
+        self.gaps[a] = [block for block in lower if block not in rising] + falling
+        self.gaps[b] = [block for block in upper if block not in falling] + rising
+        self.y[a:b] = [y + shift for y in self.y[a:b]]
+        return change
+
+    def swap(self, rng: random.Random, allowed: float) -> int:
+        """Exchange consecutive blocks of opposite chains, if that costs less than allowed."""
+        i = rng.randrange(len(self.linked) - 1)
+        lower, upper = self.linked[i : i + 2]
+        if self.rightward[lower] == self.rightward[upper] or self.held & {lower, upper}:
+            return 0
+        shift = (self.height[upper] - self.height[lower]) // 2
+        y, upper_y = self.y[i : i + 2]
+        change = self.cost(upper, y + shift) + self.cost(lower, upper_y + shift)
+        change -= self.cost(lower, y) + self.cost(upper, upper_y)
+        if change > allowed:
+            return 0
+        self.linked[i : i + 2], self.y[i : i + 2] = (upper, lower), (y + shift, upper_y + shift)
+        return change
+
+
+def anneal(geometry: Geometry, stack: list[int], centre: Array, clock: Clock) -> list[int]:
+    """Shorten a bar's links while the other bars keep these centres. Stops quietly on time."""
+    bar, rng = _Bar(geometry, stack, centre), random.Random(0)
+    moves = [bar.trade] * 4 * bool(bar.open_gaps) + [bar.swap] * (
+        len({*bar.rightward.values()}) > 1
+    )
+    cost = best_cost = sum(map(bar.cost, bar.linked, bar.y))
+    lowest, highest = geometry.centre_range
+    least = sum(bar.cost(b, min(max(bar.target[b], lowest[b]), highest[b])) for b in bar.linked)
+    # The finest change that a move can make sets the final temperature.
+    heights = sorted({0, *bar.height.values()})
+    hot = sum(heights) / len(heights)
+    cold = max(hot / 1000, min(map(int.__sub__, heights[1:], heights)) / 4)
+    free = sum(map(len, bar.gaps))
+    rounds = min(MOST_ROUNDS, 1 + free * len(bar.linked) // 4) if moves else 0
+    for done in range(rounds):
+        if best_cost <= least or not clock.remaining:
+            break
+        cooling = min(rounds, 20)
+        temperature = hot * (cold / hot) ** min(1, (done + 1) / cooling)
+        for _ in range(min(STEPS_A_ROUND, 50 * len(stack))):
+            cost += rng.choice(moves)(rng, -temperature * math.log(1 - rng.random()))
+            if cost < best_cost:
+                best_cost, stack = cost, bar.stack()
+    return stack

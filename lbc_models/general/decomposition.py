@@ -1,0 +1,108 @@
+"""Solve any instance: narrow it, then give each set of bars that interact a model of its own."""
+
+from functools import partial
+
+import numpy as np
+
+from lbc_models.errors import SolverError
+from lbc_models.general.narrowing import Narrowing, bars_with_a_choice
+from lbc_models.models.formulation import (
+    EXACT_RANGE,
+    Formulation,
+    bar_slots,
+    choose_encoding,
+    integer_bound,
+    links_at,
+    new_solver,
+    solver_geometry,
+)
+from lbc_models.models.stacking_graph import StackingGraph, down_set_count
+from lbc_models.problem.geometry import Geometry
+from lbc_models.problem.link_types import dependent_links, spanning_trees
+from lbc_models.problem.objective import Objective
+from lbc_models.problem.search import Search
+
+#: From this many arcs on, HiGHS closes a flow model about three times as fast as CP-SAT.
+ARCS_FOR_MILP = 1500
+
+
+def solve_decomposed(search: Search) -> None:
+    """Minimise any objective under any rules."""
+    exact, objective = search.geometry, search.objective
+    compares_only = not objective.per_unit and all(
+        choose_encoding(exact, bar) != "counts" for bar in bars_with_a_choice(exact)
+    )
+    g = solver_geometry("cpsat", exact, objective, compares_only)
+    narrowed = Narrowing(g, objective, search.clock)
+    try:
+        narrowed.run()
+    finally:
+        search.offer(narrowed.order)
+        least = objective.least_link_costs(g, narrowed.lowest, narrowed.highest)
+        search.prove(int(least.sum()), g)
+
+    # Links between components are independent, so each can be solved against the others'
+    # present stacking, and what the components gain adds up.
+    costs = objective.link_costs(g, narrowed.centre)
+    components = sorted(_components(g, narrowed, bool(objective.per_bend)), key=len)
+    possible_gain = [int((costs - least)[links_at(g, bars)].sum()) for bars in components]
+    order, total, gained = narrowed.order.copy(), int(costs.sum()), 0
+
+    def report(present: int, floor: int, best: float, bound: float) -> None:
+        values = (
+            total - gained - max(0, present - best),
+            total - sum(possible_gain) + max(0, bound - floor),
+        )
+        shown = [search.exact_bound(round(value), g) for value in values]
+        search.unconfirmed = shown[0], shown[1]
+
+    try:
+        for i, bars in enumerate(components):
+            if not possible_gain[i]:
+                continue
+            encodings = {bar: _encoding(g, narrowed, bar) for bar in bars}
+            solver = new_solver(_backend(g, objective, encodings))
+            model = Formulation(solver, g, objective, search.clock, encodings, narrowed.order)
+            model.start_from(narrowed.order)
+            present = int(costs[model.links].sum())
+            progress = partial(report, present, present - possible_gain[i])
+            outcome = model.solver.solve(search.clock, report=progress)
+            if outcome.infeasible:
+                raise SolverError("a model has no layout, though it was started from one")
+            if outcome.found and model.solver.value(model.total) < present:
+                gained += present - model.solver.value(model.total)
+                solved = model.order()
+                for bar in bars:
+                    order[bar_slots(g, bar)] = solved[bar_slots(g, bar)]
+            possible_gain[i] = min(possible_gain[i], present - integer_bound(outcome))
+            search.clock.check()
+    finally:
+        search.offer(order)
+        search.prove(total - sum(possible_gain), g)
+
+
+def _components(g: Geometry, narrowed: Narrowing, bends: bool) -> list[list[int]]:
+    """The open bars, joined by links that are still dependent or that may change places."""
+    joining = dependent_links(g, bends, (narrowed.lowest, narrowed.highest))
+    for group in g.parallel_groups:
+        joining[g.link[group]] = True
+    joined = [sorted(tree.bars) for tree in spanning_trees(g, np.nonzero(joining)[0])]
+    taken = {bar for bars in joined for bar in bars}
+    return joined + [[bar] for bar in narrowed.open_bars if bar not in taken]
+
+
+def _encoding(g: Geometry, narrowed: Narrowing, bar: int) -> str | StackingGraph:
+    if bar in narrowed.paths:
+        return narrowed.paths[bar].graph
+    return choose_encoding(g, bar)
+
+
+def _backend(g: Geometry, objective: Objective, encodings: dict[int, str | StackingGraph]) -> str:
+    arcs = sum(
+        len(how.tail) if isinstance(how, StackingGraph) else 3 * down_set_count(g, bar)
+        for bar, how in encodings.items()
+    )
+    most_total, most_height = EXACT_RANGE["milp"]
+    fits = objective.ceiling(g) <= most_total and g.tallest * objective.per_unit <= most_height
+    counted = any(isinstance(how, str) and how == "counts" for how in encodings.values())
+    return "milp" if fits and arcs >= ARCS_FOR_MILP and not counted else "cpsat"
