@@ -1,0 +1,171 @@
+"""Run several solvers on one instance, check what each returns, and see whether they agree."""
+
+import numbers
+import time
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, NamedTuple, TypeAlias
+
+from lbc_models.errors import NotApplicable
+from lbc_models.problem.instance import Instance
+from lbc_models.problem.layout import Layout
+from lbc_models.problem.numbers import Number, exact, nearest
+from lbc_models.problem.parts import Bar, Link
+from lbc_models.problem.result import Result
+from lbc_models.problem.text import printable
+from verification import checker
+
+#: Returns a Result; or, as its claim of the optimum, a Layout, its stacks, or just a number.
+SolverFunction: TypeAlias = Callable[[Instance], Any]
+
+#: A plain float from someone's solver may carry this much relative rounding error.
+FLOAT_SLACK = Fraction(1, 10**12)
+
+
+class Run(NamedTuple):
+    """One solver's answer. ``status`` is optimal, stopped, refused or failed."""
+
+    method: str
+    status: str
+    value: int | float | None
+    seconds: float
+    note: str = ""
+
+
+class _Claim(NamedTuple):
+    """The optimum lies from ``low`` to ``high``; each is (value, bends that break a tie)."""
+
+    low: tuple[Fraction, float]
+    high: tuple[Fraction, float]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """What several solvers made of one instance.
+
+    Attributes
+    ----------
+    runs : tuple of Run
+        Each has ``method``, ``status``, ``value``, ``seconds`` and ``note``.
+    faults : tuple of str
+        Each failure and each contradiction.
+    """
+
+    runs: tuple[Run, ...]
+    faults: tuple[str, ...]
+
+    @property
+    def verdict(self) -> str:
+        """``disagree``; else ``agree`` if two or more proved the optimum; else ``unconfirmed``."""
+        proofs = sum(run.status == "optimal" for run in self.runs)
+        return "disagree" if self.faults else "agree" if proofs > 1 else "unconfirmed"
+
+    def __str__(self) -> str:
+        rows = [("method", "value", "status", "seconds", "")]
+        for run in self.runs:
+            value = "-" if run.value is None else str(run.value)
+            rows.append((printable(run.method), value, run.status, f"{run.seconds:.3f}", run.note))
+        name_width, value_width = (max(len(row[i]) for row in rows) for i in (0, 1))
+        lines = [
+            f"{name:{name_width}}  {value:>{value_width}}  {status:8} {seconds:>8}  {note}".rstrip()
+            for name, value, status, seconds, note in rows
+        ]
+        return "\n".join([*lines, *self.faults, f"verdict: {self.verdict}"])
+
+
+def compare(
+    instance: Instance, solvers: Mapping[str, SolverFunction], objective: str
+) -> Comparison:
+    """Run each solver. A solver's exception is a finding, not an error of the comparison."""
+    runs, claims = [], {}
+    for name, solver in solvers.items():
+        began = time.perf_counter()
+        try:
+            answer = solver(instance)
+            seconds = time.perf_counter() - began
+            if isinstance(answer, Result) and answer.interrupted:
+                raise KeyboardInterrupt
+            status, value, claims[name] = _judge(instance, answer, objective)
+            runs.append(Run(name, status, value, seconds))
+        except Exception as error:
+            refused = isinstance(error, NotApplicable)
+            note = printable(str(error) if refused else f"{type(error).__name__}: {error}")
+            status = "refused" if refused else "failed"
+            runs.append(Run(name, status, None, time.perf_counter() - began, note))
+    faults = [f"{run.method} failed: {run.note}" for run in runs if run.status == "failed"]
+    if claims:
+        lowest = min(claims, key=lambda name: claims[name].high)
+        reached = next(run.value for run in runs if run.method == lowest)
+        faults += [
+            f"{name} rules out what {lowest} reaches, {reached}"
+            + (" with fewer bends" if claim.low[0] == claims[lowest].high[0] else "")
+            for name, claim in claims.items()
+            if claim.low > claims[lowest].high
+        ]
+    return Comparison(tuple(runs), tuple(faults))
+
+
+def _judge(instance: Instance, answer: Any, objective: str) -> tuple[str, int | float, _Claim]:
+    if isinstance(answer, numbers.Real | Decimal):
+        number = exact(answer, "the value")
+        slack = Fraction(number) * FLOAT_SLACK * isinstance(answer, float)
+        claim = _Claim((Fraction(number) - slack, 0), (Fraction(number) + slack, float("inf")))
+        return "optimal", nearest(number), claim
+    if not isinstance(answer, Result):
+        layout = answer if isinstance(answer, Layout) else Layout(instance, list(answer))
+        score = layout.bends if objective == "bends" else layout._exact_length
+        answer = Result(layout, objective, "optimal", "given", 0, score, score)
+    if answer.objective != objective:
+        raise ValueError(f"it minimised {answer.objective}, not {objective}")
+    value = checker.check(answer.to_dict(), instance.to_dict()).value
+    assert value is not None
+    bends = answer.layout.bends if objective == "length-then-bends" else 0
+    if answer.status != "optimal":
+        return "stopped", answer.value, _Claim((Fraction(answer._bound or 0), 0), (value, bends))
+    return (
+        "optimal",
+        answer.value,
+        _Claim((value - Fraction(answer._tolerance), bends), (value, bends)),
+    )
+
+
+def shrink(instance: Instance, still_fails: Callable[[Instance], bool]) -> Instance:
+    """Simplify an instance for as long as it keeps failing."""
+    while smaller := next(filter(still_fails, _simpler(instance)), None):
+        instance = smaller
+    return instance
+
+
+def _simpler(instance: Instance) -> Iterator[Instance]:
+    """Instances with fewer bars, fewer links or lower blocks, the boldest first."""
+    bars, links = list(instance.bars), list(instance.links)
+
+    def made(new_bars: list[Bar], new_links: list[Link]) -> Instance:
+        return Instance(new_bars, new_links, instance.rules)
+
+    for kept in _without_runs(bars):
+        ids = {bar.id for bar in kept}
+        if kept:
+            yield made(kept, [link for link in links if ids.issuperset(link.bars)])
+    for kept_links in _without_runs(links):
+        yield made(bars, kept_links)
+    for i, bar in enumerate(bars):
+        for heights in (*map(tuple, _without_runs(list(bar.unlinked))), *_lower(bar.unlinked)):
+            yield made([*bars[:i], replace(bar, unlinked=heights), *bars[i + 1 :]], links)
+    for i, link in enumerate(links):
+        for heights in _lower(link.weights):
+            yield made(bars, [*links[:i], replace(link, weights=heights), *links[i + 1 :]])
+
+
+def _without_runs(items: list[Any]) -> Iterator[list[Any]]:
+    size = max(1, len(items) // 2)
+    while size:
+        yield from (items[:i] + items[i + size :] for i in range(0, len(items), size))
+        size //= 2
+
+
+def _lower(heights: tuple[Number, ...]) -> list[tuple[Number, ...]]:
+    options = ((1,) * len(heights), tuple(max(1, int(height) // 2) for height in heights))
+    return [option for option in dict.fromkeys(options) if option != heights]
