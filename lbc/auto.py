@@ -1,0 +1,63 @@
+"""The `auto` method: the quickest exact route that we have measured for each kind of instance."""
+
+import numpy as np
+
+from exact_dp.batches import require_lattice_room
+from exact_dp.corridor import corridor
+from exact_dp.methods import plan, run_plans
+from lbc_models.errors import NotApplicable
+from lbc_models.flow.mincut import flow_geometry, solve_within
+from lbc_models.problem.geometry import RIGHTWARD, Geometry
+from lbc_models.problem.numbers import Array
+from lbc_models.problem.search import Clock, Search
+
+#: Up to this many open cells, the flow is quicker than narrowing them first.
+CELLS_FOR_FLOW = 1500
+#: Array operations; beyond this the tables take longer than a solver usually does.
+MOST_DP_WORK = 2 * 10**9
+
+
+def solve_auto(search: Search) -> None:
+    """Solve any instance."""
+    search.clock.check()
+    if search.geometry.freedom is None:
+        if search.objective.name == "length":
+            _shortest_merges(search)
+            return
+        try:
+            costs, plans = plan(search, "dp")
+        except NotApplicable:
+            pass
+        else:
+            if all(component.work <= MOST_DP_WORK for component in plans):
+                search.method = "dp"
+                run_plans(search, costs, plans)
+                return
+    from lbc_models.general.decomposition import solve_decomposed
+
+    solve_decomposed(search)
+
+
+def narrowed(g: Geometry, clock: Clock) -> tuple[Array, Array]:
+    """The least and greatest positions that the lattice program leaves to the flow."""
+    low, high = np.zeros_like(g.top_position), g.top_position
+    rightward = g.role == RIGHTWARD
+    cells = int(high @ rightward)
+    if cells > CELLS_FOR_FLOW:
+        require_lattice_room(g)
+    # A round costs about as much as a flow on a twentieth of all the cells.
+    enough = max(CELLS_FOR_FLOW, cells // 4)
+    if cells > enough:
+        low, high = corridor(g, clock, low, high)
+    return low, high
+
+
+def _shortest_merges(search: Search) -> None:
+    g = flow_geometry(search.geometry)
+    search.method = "mincut"
+    low, high = narrowed(g, search.clock)
+    try:
+        solve_within(search, g, low, high)
+    finally:
+        if search.best is None:
+            search.offer(g.merged(low))

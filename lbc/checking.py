@@ -1,0 +1,87 @@
+"""Certifying and checking one result."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from lbc.reading.files import load_json
+from lbc_models.errors import InputError
+from lbc_models.problem.files import PathLike
+from lbc_models.problem.instance import Instance
+from lbc_models.problem.layout import Layout
+from lbc_models.problem.result import Result
+from lbc_models.problem.search import Clock, OutOfTime
+from verification import checker
+from verification.certificates import attach_certificate
+
+
+def certify(result: Result | Layout | Mapping[str, Any], time_limit: float | None = None) -> Result:
+    """Attach a proof of the least length, which `check` verifies without any solver.
+
+    Parameters
+    ----------
+    result : Result, Layout or mapping
+        From any method, or the content of a result file that another program wrote.
+    time_limit : float, optional
+        In seconds.
+
+    Returns
+    -------
+    Result
+        The same layout, with a ``certificate``. If it is not optimal, the status is "feasible",
+        ``gap`` says by how much, and ``better`` is an optimal layout.
+
+    Raises
+    ------
+    NotApplicable
+        For the bends objective, free unlinked blocks and reorderable parallel links.
+    TimeoutError
+        If the time runs out.
+
+    Examples
+    --------
+    >>> edges = [("A", "B", 2), ("B", "C", 2)]
+    >>> instance = Instance.from_edges(edges, bars={"A": 2, "B": 0, "C": 0})
+    >>> plain = certify(Layout(instance))
+    >>> plain.status, plain.gap, plain.better.length
+    ('feasible', 4, 0)
+    """
+    if isinstance(result, Layout):
+        result = Result(result, "length", "feasible", "given", 0, result._exact_length, 0)
+    elif not isinstance(result, Result):
+        result = Result.from_dict(result)
+    try:
+        return attach_certificate(result, Clock(time_limit))
+    except OutOfTime:
+        raise TimeoutError("the time ran out before the certificate was complete") from None
+
+
+def check(
+    result: Result | Mapping[str, Any] | PathLike, instance: Instance | None = None
+) -> checker.Verdict:
+    """Check a result with the independent checker.
+
+    Parameters
+    ----------
+    result : Result, mapping or path
+        A result, the content of a result file, or its path.
+    instance : Instance, optional
+        The input that the result must be about.
+
+    Returns
+    -------
+    Verdict
+        The layout is valid. ``value`` is confirmed, ``bound`` is what the certificate proves,
+        ``optimal`` says whether they meet, and ``report`` says so in words.
+
+    Raises
+    ------
+    CheckFailed
+        If the result is malformed, invalid, or claims more than is so.
+    """
+    if instance is not None and not isinstance(instance, Instance):
+        raise InputError("instance must be an Instance; make one with lbc.read")
+    if isinstance(result, Result):
+        document: Any = result.to_dict()
+    else:
+        document = result if isinstance(result, Mapping) else load_json(result)
+    return checker.check(document, None if instance is None else instance.to_dict())

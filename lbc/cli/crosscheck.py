@@ -1,0 +1,108 @@
+"""The crosscheck command."""
+
+import os
+import pkgutil
+import sys
+from argparse import Namespace
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
+from itertools import count
+from pathlib import Path
+
+import lbc
+from lbc.cli.commands import note, read_instance
+from lbc.crosschecking import contenders
+from lbc_models.problem.text import printable, quote
+from verification.campaign import shrink_disagreement
+from verification.comparison import SolverFunction
+
+_CAMPAIGN_FLAGS = ("count", "seed", "family", "jobs", "records")
+
+
+def crosscheck(arguments: Namespace) -> int:
+    solvers = {name: _import_solver(name) for name in arguments.against}
+    if not arguments.files:
+        return _campaign(arguments, solvers)
+    for flag in (*_CAMPAIGN_FLAGS, "scheduler"):
+        if getattr(arguments, flag) is not None:
+            raise lbc.InputError(f"--{flag} is for a campaign, which takes no files")
+    limit = 10 if arguments.time_limit is None else arguments.time_limit
+    everyone = contenders(arguments.method, solvers, arguments.objective, limit)
+    status = 0
+    for path, instance in [(path, read_instance(path, arguments)) for path in arguments.files]:
+        comparison = lbc.crosscheck(instance, everyone, methods=(), objective=arguments.objective)
+        print(f"{printable(path)}: {instance._size()}\n{comparison}\n", flush=True)
+        if comparison.faults:
+            # Shrinking solves hundreds of instances, so the slow methods are left out.
+            quick = {r.method: everyone[r.method] for r in comparison.runs if r.status != "stopped"}
+            _save(
+                shrink_disagreement(instance, quick, arguments.objective),
+                None if status else arguments.save,
+            )
+            status = 1
+    return status
+
+
+def _campaign(arguments: Namespace, solvers: dict[str, SolverFunction]) -> int:
+    given = {
+        flag: getattr(arguments, flag) for flag in (*_CAMPAIGN_FLAGS, "time_limit", "objective")
+    }
+    settings = {flag: value for flag, value in given.items() if value is not None}
+    settings.setdefault("jobs", os.cpu_count() or 1)
+    with _cluster(arguments.scheduler) as executor:
+        try:
+            outcome = lbc.campaign(
+                solvers=solvers, methods=arguments.method, executor=executor, **settings
+            )
+        except KeyboardInterrupt:
+            note(
+                "the same command resumes"
+                if arguments.records
+                else "use --records to be able to resume"
+            )
+            raise
+    print(outcome)
+    if outcome.counterexample is None:
+        return 0
+    small = outcome.counterexample
+    print(f"\nthe first disagreement, shrunk to {small._size()}:")
+    print(lbc.crosscheck(small, solvers, methods=arguments.method, objective=arguments.objective))
+    _save(small, arguments.save)
+    return 1
+
+
+def _save(instance: lbc.Instance, path: str | None) -> None:
+    names = (f"disagreement{f'-{i}' * (i > 1)}.json" for i in count(1))
+    path = path or next(name for name in names if not Path(name).exists())
+    instance.save(path)
+    print(f"wrote {printable(path)}", file=sys.stderr)
+
+
+def _import_solver(name: str) -> SolverFunction:
+    if os.getcwd() not in sys.path:
+        sys.path.append(os.getcwd())
+    try:
+        function = pkgutil.resolve_name(name)
+    except Exception as error:
+        raise lbc.InputError(f"--against {quote(name)}: {printable(str(error))}") from None
+    if not callable(function):
+        raise lbc.InputError(f"--against {quote(name)}: write it as MODULE:FUNCTION")
+    return function
+
+
+@contextmanager
+def _cluster(address: str | None) -> Iterator[Executor | None]:
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise lbc.InputError('--scheduler needs Dask: pip install "dask[distributed]"') from None
+    try:
+        client = Client(address, timeout=10)
+    except (OSError, ValueError, RuntimeError) as error:
+        raise lbc.InputError(f"--scheduler {quote(address)}: {printable(str(error))}") from None
+    with client:
+        yield client.get_executor(pure=False)

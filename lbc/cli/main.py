@@ -1,0 +1,48 @@
+"""The entry point: one clear line and an exit status for whatever goes wrong."""
+
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+import lbc
+from lbc.cli import commands
+from lbc.cli.arguments import parser
+from lbc.cli.crosscheck import crosscheck
+from lbc_models.problem.text import printable
+
+_FAILURES: dict[type[BaseException], tuple[int, str]] = {
+    lbc.CheckFailed: (1, "REJECTED"),
+    lbc.SolverError: (1, "solver error"),
+    lbc.InputError: (2, "error"),
+    lbc.NotApplicable: (3, "not applicable"),
+    MemoryError: (3, "out of memory"),
+    KeyboardInterrupt: (130, "interrupted"),
+}
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    print(f"warning: {printable(str(message))}", file=sys.stderr)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command, and return its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    arguments = parser().parse_args(argv)
+    run = crosscheck if arguments.command == "crosscheck" else getattr(commands, arguments.command)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", lbc.DataWarning)
+            warnings.showwarning = _show_warning
+            status = run(arguments)
+        sys.stdout.flush()
+    except tuple(_FAILURES) as error:
+        status, kind = next(known for cause, known in _FAILURES.items() if isinstance(error, cause))
+        print(f"lbc: {kind}: {printable(str(error))}".removesuffix(": "), file=sys.stderr)
+    except BrokenPipeError:
+        # The reader has gone, as with `| head`; Python would complain again when it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = 141
+    return status

@@ -1,0 +1,54 @@
+"""A result in a few lines, for people."""
+
+import numpy as np
+
+from lbc_models.problem.layout import Layout
+from lbc_models.problem.numbers import EXACT, spell
+from lbc_models.problem.result import BarOrder, Result
+from lbc_models.problem.text import printable
+
+_ORDER_STATUS = {"optimal": ", proved optimal", "feasible": ", the best found, not proved optimal"}
+
+
+def summary(result: Result) -> str:
+    """Size, status, value and saving."""
+    layout, g = result.layout, result.layout._geometry
+    plain = Layout._of(layout.instance, g, np.arange(g.block_count))
+    by_bends = result.objective == "bends"
+    value, before = (x.bends if by_bends else x._exact_length for x in (layout, plain))
+    stopped = ", interrupted" * result.interrupted
+    rows = {
+        "size": layout.instance._size(),
+        "status": f"{result.status} ({printable(result.method)}, {result.seconds:.3f} s{stopped})",
+        "length": spell(layout._exact_length),
+        "bends": str(layout.bends),
+    }
+    if result.status != "optimal":
+        rows["lower bound"] = f"{result.lower_bound} (gap {result.gap})"
+    if result.tolerance:
+        rows["tolerance"] = (
+            f"{result.tolerance:.3g}, as the weights have too many digits to solve exactly"
+        )
+    share = f" ({float(before - value) / float(before):.1%})" if before else ""
+    saved = spell(EXACT.subtract(before, value).normalize(EXACT))
+    rows["saves"] = f"{saved}{' bends' * by_bends}{share} over stacking all leftward blocks first"
+    if result.order:
+        rows |= _order_rows(result.order)
+    if result.certificate is not None:
+        rows["certificate"] = "attached; lbc check verifies it"
+    if result.better:
+        rows["better"] = f"a layout of length {result.better.length} is in the result as 'better'"
+    return "\n".join(f"{name:12} {text}" for name, text in rows.items())
+
+
+def _order_rows(order: BarOrder) -> dict[str, str]:
+    within = f" to within {order.tolerance:.3g}" * bool(order.tolerance)
+    rows = {
+        "bar order": printable(order.objective) + _ORDER_STATUS.get(order.status, "") + within,
+        "crossings": str(order.crossings),
+    }
+    if order.total is not None:
+        rows["total length"] = (
+            f"{order.total}, with {order.steps} steps sideways at {order.pitch} each"
+        )
+    return rows

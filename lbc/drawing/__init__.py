@@ -1,0 +1,1 @@
+"""Drawing: routes and colours first, then one module for each kind of output."""

@@ -1,0 +1,148 @@
+"""`inspect`: what kind of instance this is, in the paper's terms."""
+
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from exact_dp.methods import DP_METHODS, instance_class, plan
+from lbc.solving import METHODS
+from lbc_models.errors import NotApplicable
+from lbc_models.flow.mincut import require_mincut
+from lbc_models.models.formulation import choose_encoding, require_model_room
+from lbc_models.problem.crossings import count_crossings, spans
+from lbc_models.problem.geometry import Geometry
+from lbc_models.problem.instance import Instance
+from lbc_models.problem.link_types import (
+    LINK_TYPES,
+    Tree,
+    dependent_links,
+    dependent_trees,
+    link_bars,
+    link_types,
+)
+from lbc_models.problem.search import Search
+from verification.brute_force import require_small
+
+
+@dataclass(frozen=True)
+class Inspection:
+    """The structure of an instance.
+
+    Attributes
+    ----------
+    bars, links : int
+    link_types : dict
+        The number of ``independent``, ``adjacent-dependent`` and ``non-adjacent-dependent`` links.
+    components : int
+        Components of the dependent links, not counting bars that have none.
+    max_degree, max_dependent_degree : int
+        The paper's Δ and δ.
+    instance_class : {"no-dependent", "forest", "nadl-forest", "general", "generalised"}
+        The last is for free unlinked blocks and for parallel links that may change places.
+    bipartite : bool
+        Whether the dependent links are. If so, one maximum flow finds the least length.
+    crossings : int
+    methods : dict
+        For each method: None if it applies, or else why it does not.
+    """
+
+    bars: int
+    links: int
+    link_types: dict[str, int]
+    components: int
+    max_degree: int
+    max_dependent_degree: int
+    instance_class: str
+    bipartite: bool
+    crossings: int
+    methods: dict[str, str | None]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the attributes, ready for `json.dumps`."""
+        return asdict(self)
+
+    def __str__(self) -> str:
+        rows = {
+            "bars": f"{self.bars:,}",
+            "links": f"{self.links:,}",
+            **{f"  {name}": f"{count:,}" for name, count in self.link_types.items()},
+            "components of dependent links": f"{self.components:,}",
+            "Δ, most links at a bar": f"{self.max_degree:,}",
+            "δ, most dependent links at a bar": f"{self.max_dependent_degree:,}",
+            "class": self.instance_class,
+            "dependent links bipartite": "yes" if self.bipartite else "no",
+            "crossings": f"{self.crossings:,}",
+            "methods that apply": ", ".join(m for m, why in self.methods.items() if why is None),
+        }
+        reasons = [f"  {why}" for why in dict.fromkeys(self.methods.values()) if why]
+        lines = [f"{name:34}{value}" for name, value in rows.items()]
+        return "\n".join(lines + ["methods that do not"] * bool(reasons) + reasons)
+
+
+def inspect(instance: Instance, objective: str = "length") -> Inspection:
+    """Report an instance's link types, its class and the methods that can take it.
+
+    Parameters
+    ----------
+    instance : Instance
+    objective : str
+        With bends, links whose ranges of centres only touch are dependent too.
+
+    Returns
+    -------
+    Inspection
+
+    Examples
+    --------
+    >>> inspect(Instance.from_edges([("A", "B"), ("B", "C"), ("C", "D")])).instance_class
+    'forest'
+    """
+    search = Search(instance, objective)
+    g = search.geometry
+    dependent = dependent_links(g, bends=objective != "length")
+    trees = dependent_trees(g, dependent)
+    first, last = spans(g)
+    type_counts = np.bincount(link_types(g, dependent), minlength=len(LINK_TYPES))
+    requirements: dict[str, Callable[[Search], object]] = {
+        "mincut": require_mincut,
+        "cpsat": _require_model,
+        "milp": _require_model,
+        **{name: partial(plan, method=name) for name in DP_METHODS},
+        "brute-force": require_small,
+    }
+    return Inspection(
+        g.bar_count,
+        g.link_count,
+        dict(zip(LINK_TYPES, type_counts.tolist(), strict=True)),
+        len(trees),
+        int((g.start[1:] - g.left).max()),
+        int(np.bincount(np.append(first[dependent], last[dependent])).max(initial=0)),
+        instance_class(g, trees),
+        all(_is_bipartite(g, tree) for tree in trees),
+        count_crossings(first, last),
+        {name: _refusal(requirements.get(name), search) for name in METHODS},
+    )
+
+
+def _require_model(search: Search) -> None:
+    g = search.geometry
+    require_model_room(g, {bar: choose_encoding(g, bar) for bar in range(g.bar_count)})
+
+
+def _refusal(requirement: Callable[[Search], object] | None, search: Search) -> str | None:
+    try:
+        if requirement:
+            requirement(search)
+    except NotApplicable as refusal:
+        return str(refusal)
+    return None
+
+
+def _is_bipartite(g: Geometry, tree: Tree) -> bool:
+    side = {tree.bars[0]: False}
+    for bar in tree.bars[1:]:
+        side[bar] = not side[tree.parent[bar][0]]
+    return all(side[a] != side[b] for a, b in (link_bars(g, link) for link in tree.spare))

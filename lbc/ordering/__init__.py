@@ -1,0 +1,1 @@
+"""Choosing the order of the bars, which the paper leaves open."""

@@ -1,0 +1,23 @@
+"""The best order so far."""
+
+from dataclasses import dataclass
+
+from lbc_models.problem.numbers import Array
+
+
+@dataclass
+class Incumbent:
+    """The best ranking and its cost, and how far the search has come."""
+
+    ranking: Array
+    cost: int | None = None
+    share_done: float = 0.0
+    proved: bool = False
+
+    def offer(self, rankings: Array, costs: Array) -> bool:
+        """Keep the cheapest of these if it is strictly better. Returns whether it was."""
+        best = costs.argmin()
+        if self.cost is not None and costs[best] >= self.cost:
+            return False
+        self.ranking, self.cost = rankings[best].copy(), int(costs[best])
+        return True

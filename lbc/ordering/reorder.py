@@ -1,0 +1,223 @@
+"""`solve_order`: choose the order of the bars as well as their stacking."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from lbc.drawing.routing import route
+from lbc.drawing.sizing import drawn_pitch
+from lbc.ordering.annealing import DEFAULT_STEPS, Annealer
+from lbc.ordering.evaluation import Evaluator
+from lbc.ordering.exhaustive import MOST_FREE_BARS, MOST_WORK, search_all
+from lbc.ordering.incumbent import Incumbent
+from lbc.solving import solve
+from lbc_models.errors import InputError
+from lbc_models.problem.crossings import count_crossings, spans
+from lbc_models.problem.instance import Instance
+from lbc_models.problem.layout import Layout, geometry_of
+from lbc_models.problem.numbers import EXACT, Array, Exact, Number, add, exact, from_units, nearest
+from lbc_models.problem.parts import require_choice
+from lbc_models.problem.result import BarOrder, Result
+from lbc_models.problem.search import Clock, OutOfTime
+from lbc_models.problem.text import quote
+
+ORDERS = ("given", "height", "name", "crossings", "length")
+
+
+def solve_order(
+    instance: Instance,
+    order: str = "length",
+    *,
+    pitch: Number | None = None,
+    pins: Mapping[str, int] | None = None,
+    seed: int = 0,
+    steps: int | None = None,
+    time_limit: float | None = None,
+    progress: bool | None = None,
+    **solving: Any,
+) -> Result:
+    """Choose the order of the bars, then solve the stacking for it.
+
+    With up to 9 bars that are not pinned, ``crossings`` and ``length`` are solved exactly. With
+    more, a seeded search finds an order that is never worse than the given one.
+
+    Parameters
+    ----------
+    instance : Instance
+    order : {"length", "crossings", "height", "name", "given"}
+        Least vertical plus horizontal length; fewest crossings, then least vertical length;
+        tallest first; by label; or as given, apart from the pins.
+    pitch : number, optional
+        For ``length``: what one step sideways costs. By default, what it measures in the chart
+        drawn in the given order.
+    pins : mapping of str to int, optional
+        Bars, by id or label, and the places that they must have: 0 is first and -1 is last.
+    seed, steps : int, optional
+        The search's seed and effort. The same ones give the same order.
+    time_limit : float, optional
+        In seconds, for everything. Like Ctrl-C, it ends the search with the best order so far.
+    progress : bool, optional
+    **solving
+        ``method``, ``objective`` and the other arguments of `solve`, for the final stacking.
+
+    Returns
+    -------
+    Result
+        Its instance has the bars in their new order. ``result.status`` speaks of the stacking
+        and ``result.order.status`` of the order.
+
+    Examples
+    --------
+    >>> zigzag = Instance.from_edges([("A", "C"), ("B", "D")], bars="ABCD")
+    >>> solve_order(zigzag, "crossings").order.crossings
+    0
+    """
+    clock = Clock(time_limit)
+    require_choice("order", order, ORDERS)
+    for name, value in (("seed", seed), ("steps", 0 if steps is None else steps)):
+        if not isinstance(value, int) or not 0 <= value < 2**63:
+            raise InputError(f"{name} must be a whole number from 0, not {quote(value)}")
+    if pitch is not None and order != "length":
+        raise InputError("a pitch applies only to the order 'length'")
+    if order == "length" and pitch is None:
+        pitch = drawn_pitch(route(Layout(instance)))
+    step_cost = None if pitch is None else exact(pitch, "pitch")
+    ranking, free = _sorted_ranking(instance, order, pins or {})
+
+    def stack(ranking: Array, share: float = 1.0) -> Result:
+        limit = None if time_limit is None else share * max(0.0, time_limit - clock.elapsed)
+        return solve(_reordered(instance, ranking), time_limit=limit, progress=progress, **solving)
+
+    if order not in ("crossings", "length"):
+        return _described(stack(ranking), order, "sorted", None, 0, clock)
+    # The given order is solved first: the result must not be worse, and a method that refuses
+    # the instance does so before the search.
+    given = stack(ranking, 1 / 3)
+    search_clock = Clock(_search_time(clock, given))
+    search_clock.interrupted = given.interrupted
+    evaluator = Evaluator(
+        instance, None if step_cost is None else Fraction(step_cost), search_clock
+    )
+    best = Incumbent(ranking)
+    with search_clock.running(lambda: f"ordering the bars: {best.share_done:.0%}", progress):
+        _search(instance, evaluator, best, free, seed, DEFAULT_STEPS if steps is None else steps)
+    clock.interrupted = search_clock.interrupted
+
+    candidates = [given] if np.array_equal(best.ranking, ranking) else [given, stack(best.ranking)]
+    status = "optimal" if best.proved else "feasible"
+    tolerance = from_units(2 * evaluator.geometry.error, instance._content.scale) * best.proved
+    results = [_described(r, order, status, step_cost, tolerance, clock) for r in candidates]
+    chosen = min(reversed(results), key=lambda result: _merit(result, step_cost))
+    if chosen is not results[-1] and best.proved and not tolerance:
+        # The stacking was cut short or had another objective, so the proof is not about this one.
+        return _described(chosen, order, "feasible", step_cost, 0, clock)
+    return chosen
+
+
+def _search_time(clock: Clock, given: Result) -> float | None:
+    """What is left after keeping enough to stack the order that is found."""
+    if math.isinf(clock.deadline):
+        return None
+    return max(0.9 * clock.remaining - 2 * given.seconds, clock.remaining / 2)
+
+
+def _search(
+    instance: Instance, evaluator: Evaluator, best: Incumbent, free: Array, seed: int, steps: int
+) -> None:
+    g = evaluator.geometry
+    if len(free) < 2 or not g.link_count:
+        best.proved = True
+        return
+    best.offer(best.ranking[None], evaluator.cost(best.ranking[None]))
+    small = len(free) <= MOST_FREE_BARS
+    if not small or math.factorial(len(free)) * (g.block_count + g.bar_count) > MOST_WORK:
+        if steps:
+            Annealer(evaluator, best, free, seed).run(steps)
+        return
+
+    def exact_cost(ranking: Array) -> int:
+        clock = evaluator.clock
+        limit = None if math.isinf(clock.deadline) else clock.remaining
+        result = solve(_reordered(instance, ranking), time_limit=limit, progress=False)
+        clock.interrupted |= result.interrupted
+        if result.status != "optimal":
+            raise OutOfTime
+        length = result.layout._length_units * evaluator.denominator // g.step
+        return int(evaluator.fixed_cost(ranking[None])[0]) + length
+
+    # Hyperlinks can become parallel in one order and not in another.
+    may_move = g.freedom or (g.rules.parallel != "fixed" and len(g.middle))
+    search_all(evaluator, best, free, exact_cost if may_move else None)
+
+
+def _reordered(instance: Instance, ranking: Array) -> Instance:
+    return instance.with_order(instance._content.ids[bar] for bar in ranking.argsort())
+
+
+def _natural(text: str) -> list[tuple[int, str]]:
+    """A key that sorts B2 before B10."""
+    parts = re.split(r"(\d+)", text.casefold())
+    return [(len(p.lstrip("0")), p.lstrip("0")) if i % 2 else (0, p) for i, p in enumerate(parts)]
+
+
+def _sorted_ranking(instance: Instance, order: str, pins: Mapping[str, int]) -> tuple[Array, Array]:
+    """The order to start from, with the pinned bars in their places, and the other bars."""
+    heights, bars = geometry_of(instance).bar_height, instance.bars
+    ranking = np.full(len(bars), -1)
+    for name, place in pins.items():
+        found = [i for i, bar in enumerate(bars) if bar.id == str(name)]
+        found = found or [i for i, bar in enumerate(bars) if bar.label == name]
+        if len(found) != 1:
+            raise InputError(
+                f"pin: {'several bars are' if found else 'no bar is'} called {quote(name)}"
+            )
+        if not isinstance(place, int) or not -len(bars) <= place < len(bars):
+            raise InputError(f"pin: the place of {quote(name)} is not among the {len(bars)} bars")
+        if place % len(bars) in ranking or ranking[found[0]] >= 0:
+            raise InputError(f"pin: {quote(name)} clashes with another pin")
+        ranking[found[0]] = place % len(bars)
+    free = (ranking < 0).nonzero()[0]
+    sequence = free.tolist()
+    if order == "height":
+        sequence.sort(key=lambda i: -heights[i])
+    elif order == "name":
+        sequence.sort(key=lambda i: _natural(bars[i].label or bars[i].id))
+    ranking[sequence] = np.setdiff1d(np.arange(len(bars)), ranking)
+    return ranking, free
+
+
+def _total(result: Result, pitch: Exact) -> Exact:
+    first, last = spans(result.layout._geometry)
+    horizontal = EXACT.multiply(pitch, int((last - first).sum()))
+    return exact(add(result.layout._exact_length, horizontal), "the total length")
+
+
+def _merit(result: Result, pitch: Exact | None) -> tuple[int, Exact]:
+    assert result.order is not None
+    return (
+        (result.order.crossings, result.layout._exact_length)
+        if pitch is None
+        else (0, _total(result, pitch))
+    )
+
+
+def _described(
+    result: Result, order: str, status: str, pitch: Exact | None, tolerance: Exact, clock: Clock
+) -> Result:
+    first, last = spans(result.layout._geometry)
+    bar_order = BarOrder(
+        order,
+        status,
+        count_crossings(first, last),
+        int((last - first).sum()),
+        None if pitch is None else nearest(pitch),
+        None if pitch is None else nearest(_total(result, pitch)),
+        nearest(tolerance) or 0,
+    )
+    interrupted = result.interrupted or clock.interrupted
+    return replace(result, order=bar_order, seconds=clock.elapsed, interrupted=interrupted)

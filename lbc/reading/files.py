@@ -1,0 +1,156 @@
+"""From a path to bytes, text or JSON, within the limits."""
+
+import codecs
+import json
+import re
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from lbc_models.errors import DataWarning, InputError
+from lbc_models.problem.files import PathLike
+from lbc_models.problem.text import printable, quote
+
+MAX_BYTES = 512 * 2**20
+MAX_DEPTH = 200
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_WESTERN = ("cp1252", "mac_roman", "cp850")
+_USUAL_ACCENTS = set("àáâãäåæçèéêëìíîïñòóôõöøùúûüßÉÄÖÜÅØ\xa0€£\u2019\u2013")
+_OTHER_SCRIPTS = ("gb18030", "big5", "shift_jis", "euc_kr", "cp1251", "cp1252")
+
+
+@contextmanager
+def naming(path: PathLike) -> Iterator[None]:
+    """Put the file's name before any complaint about its content."""
+    try:
+        yield
+    except InputError as error:
+        name = "standard input" if str(path) == "-" else printable(str(path))
+        raise InputError(f"{name}: {error}") from None
+
+
+def read_bytes(path: PathLike) -> bytes:
+    """The content of a file, or of standard input for "-"."""
+    try:
+        if str(path) == "-":
+            data = sys.stdin.buffer.read(MAX_BYTES + 1)
+        elif Path(path).stat().st_size > MAX_BYTES:
+            data = None
+        else:
+            with Path(path).open("rb") as stream:
+                data = stream.read(None if Path(path).is_file() else MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot read it: {error.strerror}") from None
+    if data is None or len(data) > MAX_BYTES:
+        raise InputError(f"it is larger than the limit of {MAX_BYTES // 2**20} MiB")
+    return data
+
+
+def decode(data: bytes, encoding: str | None = None) -> str:
+    """Text by its stated encoding, its byte-order mark, or what its bytes allow."""
+    encoding = encoding or _marked(data)
+    text: str | None
+    try:
+        text = data.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(f"--encoding: there is no encoding {quote(encoding)}") from None
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        if encoding:
+            raise InputError(
+                f"line {line} is not {encoding}; name another with --encoding"
+            ) from None
+        text = None if b"\0" in data else _legacy(data, line)
+    if text is None or "\0" in text:
+        raise InputError("this is not a text file; if it is, name its encoding with --encoding")
+    # DOS programs end a file with Ctrl-Z.
+    return text.lstrip("\ufeff").rstrip("\x1a")
+
+
+def _marked(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[:400:2].count(0), data[1:400:2].count(0)
+    if max(even, odd) > 4 * min(even, odd) + len(data[:400]) // 16:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _decoded(data: bytes, encodings: tuple[str, ...]) -> dict[str, str]:
+    texts = {}
+    for encoding in encodings:
+        with suppress(UnicodeDecodeError):
+            texts[encoding] = data.decode(encoding)
+    return texts
+
+
+def _example(text: str) -> str:
+    found = re.search(r"\w{0,20}[^\x00-\x7f]+\w{0,20}", text)
+    return quote(found.group()[:24] if found else "")
+
+
+def _legacy(data: bytes, line: int) -> str:
+    """Western text has its few accents among plain letters. Other code pages all look alike."""
+    high = len(re.findall(rb"[\x80-\xff]", data))
+    in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{2,}", data)))
+    if 2 * in_runs > high:
+        readings = [f"{e} gives {_example(t)}" for e, t in _decoded(data, _OTHER_SCRIPTS).items()]
+        raise InputError(
+            f"line {line} is not UTF-8, and the bytes do not say which encoding it has "
+            f"({', '.join(readings)}); choose one with --encoding"
+        )
+    texts = _decoded(data, _WESTERN)
+    best = max(texts, key=lambda name: sum(map(texts[name].count, _USUAL_ACCENTS)))
+    warnings.warn(
+        f"line {line} is not UTF-8, so the file was read as {best}, which gives "
+        f"{_example(texts[best])}; if that is wrong, use --encoding",
+        DataWarning,
+        stacklevel=2,
+    )
+    return texts[best]
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    made = dict(pairs)
+    if len(made) < len(pairs):
+        keys = [key for key, _ in pairs]
+        twice = next(key for key in keys if made.pop(key, keys) is keys)
+        raise InputError(
+            f"the object that starts with {quote(keys[0])}: {quote(pairs[0][1])} "
+            f"has the key {quote(twice)} twice"
+        )
+    return made
+
+
+def parse_json(text: str) -> Any:
+    """JSON, with decimals kept exact."""
+    try:
+        return json.loads(text, parse_float=Decimal, object_pairs_hook=_object)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"line {error.lineno}, column {error.colno}: broken JSON: {error.msg}"
+        ) from None
+    except RecursionError:
+        raise InputError(f"the JSON is nested far past the limit of {MAX_DEPTH} levels") from None
+    except InputError:
+        raise
+    except (ValueError, ArithmeticError):
+        raise InputError("a number is far past the limit of 100 digits") from None
+
+
+def load_json(path: PathLike) -> Any:
+    """The content of a JSON file."""
+    with naming(path):
+        return parse_json(decode(read_bytes(path)))

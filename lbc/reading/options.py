@@ -1,0 +1,38 @@
+"""What a user can say about a file."""
+
+from dataclasses import dataclass, fields
+
+from lbc_models.errors import InputError
+from lbc_models.problem.files import PathLike
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """The keyword arguments of `lbc.read`, which documents them."""
+
+    format: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    header: bool | None = None
+    matrix: bool = False
+    sets: bool = False
+    source: str | None = None
+    target: str | None = None
+    weight: str | None = None
+    nodes: PathLike | None = None
+    unlinked: str | None = None
+    both_ways: str | None = None
+    repeats: str | None = None
+    top: int | None = None
+
+    def refuse(self, names: str, what: str) -> None:
+        """Refuse any of these options, which would do nothing for this kind of input."""
+        for option in fields(self):
+            if option.name in names.split() and getattr(self, option.name) != option.default:
+                flag = "--" + option.name.replace("_", "-")
+                hint = "; the rule is set by --unlinked-blocks" * (
+                    self.unlinked in ("free", "bottom")
+                )
+                raise InputError(f"{flag} does not apply to {what}{hint}")

@@ -1,0 +1,88 @@
+"""`solve`: from an instance to a result, by any method."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+from exact_dp.methods import DP_METHODS, solve_dp
+from lbc.auto import solve_auto
+from lbc_models.errors import InputError
+from lbc_models.flow.mincut import solve_mincut
+from lbc_models.models.model import require_start, solve_model
+from lbc_models.problem.instance import Instance
+from lbc_models.problem.layout import Layout
+from lbc_models.problem.parts import require_choice
+from lbc_models.problem.result import Result
+from lbc_models.problem.search import Clock, Search
+from verification.brute_force import solve_brute_force
+
+_METHODS: dict[str, Callable[..., None]] = {
+    "auto": solve_auto,
+    "mincut": solve_mincut,
+    "cpsat": partial(solve_model, backend="cpsat"),
+    "milp": partial(solve_model, backend="milp"),
+    **{name: partial(solve_dp, method=name) for name in DP_METHODS},
+    "brute-force": solve_brute_force,
+}
+METHODS = tuple(_METHODS)
+
+
+def solve(
+    instance: Instance,
+    method: str = "auto",
+    objective: str = "length",
+    time_limit: float | None = None,
+    *,
+    start: Layout | Result | None = None,
+    progress: bool | None = None,
+    formulation: str | None = None,
+    encoding: str | None = None,
+    solver: Any = None,
+    options: Mapping[str, Any] | None = None,
+) -> Result:
+    """Find the best stacking of every bar, with the bars in their given order.
+
+    Parameters
+    ----------
+    instance : Instance
+    method : str
+        One of `METHODS`. ``auto`` takes every instance, and is deterministic.
+    objective : {"length", "bends", "length-then-bends"}
+    time_limit : float, optional
+        In seconds, model building included. Like Ctrl-C, it ends the search with the best layout
+        so far and a true bound.
+    start : Layout or Result, optional
+        The result is never worse than this, and ``cpsat`` and ``milp`` search from it.
+    progress : bool, optional
+        Whether a long solve shows its progress on standard error; by default, on a terminal.
+    formulation, encoding, solver, options : optional
+        For ``cpsat`` and ``milp`` only; see `Model`.
+
+    Returns
+    -------
+    Result
+
+    Raises
+    ------
+    NotApplicable
+        If the method cannot take this instance.
+
+    Examples
+    --------
+    >>> solve(Instance.from_edges([("A", "B", 2), ("B", "C", 4), ("A", "C", 1)]))
+    <Result: optimal, length 7>
+    """
+    clock = Clock(time_limit)
+    require_choice("method", method, METHODS)
+    given = {"formulation": formulation, "encoding": encoding, "solver": solver, "options": options}
+    choices: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
+    search = Search(instance, objective, clock, method)
+    layout = require_start(start, instance)
+    if method in ("cpsat", "milp"):
+        choices["start"] = layout
+    elif choices:
+        raise InputError(f"{', '.join(choices)}: only for the methods cpsat and milp")
+    if layout is not None:
+        search.offer(layout._order)
+    search.run(partial(_METHODS[method], **choices), progress)
+    return search.result()
