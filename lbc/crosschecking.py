@@ -17,14 +17,17 @@ from lbc_models.problem.layout import Layout, geometry_of
 from lbc_models.problem.objective import OBJECTIVES
 from lbc_models.problem.parts import require_choice
 from lbc_models.problem.result import Result
-from lbc_models.problem.search import Clock
+from lbc_models.problem.search import Clock, Search
 from lbc_models.problem.text import quote
+from verification.brute_force import require_small
 from verification.campaign import Campaign, Setup, run_campaign
 from verification.comparison import Comparison, SolverFunction, compare
 from verification.generators import FAMILIES
 
 #: Besides the methods: the plain formulation, which uses no link types, and the checker's bound.
 CONTENDERS = (*METHODS, "cpsat-plain", "certificate")
+#: Brute force takes part up to about a tenth of a second.
+MOST_LAYOUTS_TRIED = 300_000
 
 
 def _contend(name: str, objective: str, time_limit: float | None, instance: Instance) -> Result:
@@ -36,6 +39,8 @@ def _contend(name: str, objective: str, time_limit: float | None, instance: Inst
         except TimeoutError:
             return solve(instance, time_limit=0)
         return certify(certified.better) if certified.better else certified
+    if name == "brute-force":
+        require_small(Search(instance, objective), MOST_LAYOUTS_TRIED)
     method, formulation = ("cpsat", "plain") if name == "cpsat-plain" else (name, None)
     return solve(instance, method, objective, time_limit, formulation=formulation, progress=False)
 

@@ -87,31 +87,31 @@ class _Enumeration:
                 bottom += self.heights[bar][block]
         return {block: np.array(values, dtype=dtype) for block, values in found.items()}
 
-    def all_stackings(self, clock: Clock) -> list[list[Stack]]:
+    def all_stackings(self, clock: Clock, most_layouts: int) -> list[list[Stack]]:
         """The stackings of each bar, unless there are too many."""
         stacks, layouts = [], 1
         for bar, heights in enumerate(self.heights):
             clock.check()
-            room = min(MAX_STACKINGS, MAX_LAYOUTS // layouts) if len(heights) <= MAX_BLOCKS else 0
+            room = min(MAX_STACKINGS, most_layouts // layouts) if len(heights) <= MAX_BLOCKS else 0
             stacks.append(list(islice(self.stackings(bar), room + 1)) if room else [])
             if not 0 < len(stacks[-1]) <= room:
                 raise NotApplicable(
-                    f"brute-force tries at most {MAX_LAYOUTS:,} layouts, {MAX_STACKINGS:,} "
+                    f"brute-force tries at most {most_layouts:,} layouts, {MAX_STACKINGS:,} "
                     f"stackings of a bar and {MAX_BLOCKS} blocks in a bar; use auto"
                 )
             layouts *= len(stacks[-1])
         return stacks
 
 
-def require_small(search: Search) -> None:
+def require_small(search: Search, most_layouts: int = MAX_LAYOUTS) -> None:
     """Refuse an instance with too many layouts."""
-    _Enumeration(search.instance).all_stackings(search.clock)
+    _Enumeration(search.instance).all_stackings(search.clock, most_layouts)
 
 
 def solve_brute_force(search: Search) -> None:
     """Score every layout, many at a time."""
     every, objective = _Enumeration(search.instance), search.objective
-    stacks = every.all_stackings(search.clock)
+    stacks = every.all_stackings(search.clock, MAX_LAYOUTS)
     dtype, totals = objective.dtype(search.geometry), [sum(bar.values()) for bar in every.heights]
     if max(totals) >= 2**58:
         dtype = object

@@ -28,6 +28,8 @@ _MIX = (
     *("random", "random", "complete", "sorted", "valley", "fan", "ruler", "ruler"),
     *("nested", "nested", "nested", "nested", "nested", "path", "gap"),
 )
+#: A cycle of non-adjacent dependent links needs seven bars.
+_BARS = {"complete": (3, 6), "nested": (7, 9)}
 INSTANCES_A_TASK, TASKS_IN_FLIGHT = 10, 64
 
 
@@ -92,7 +94,7 @@ def campaign_instance(seed: int, index: int, family: str) -> tuple[str, Instance
     rng = random.Random(f"{seed} {index}")
     mixed = family == "mixed"
     family = rng.choice(_MIX) if mixed else family
-    bars = rng.randint(3, 6) if family == "complete" else rng.randint(4, 9)
+    bars = rng.randint(*_BARS.get(family, (4, 9)))
     options: dict[str, Any] = {"seed": rng.getrandbits(48)}
     if family == "partition":
         return family, generate(family, 3, max_weight=rng.randint(20, 60), **options)

@@ -107,12 +107,18 @@ def _ruler(r: _Request) -> Graph:
 
 
 def _nested(r: _Request) -> Graph:
-    links: Weights = {}
-    spans = [(0, r.bars - 1)] * (r.bars > 1)
+    """A triangulation, flanked by two bars whose links give the outermost blocks room to move."""
+    if r.bars < 4:
+        return _path(r)
+    links: Weights = {
+        (0, 1): r.heavy() + r.heavy(),
+        (r.bars - 2, r.bars - 1): r.heavy() + r.heavy(),
+    }
+    spans = [(1, r.bars - 2)]
     for a, b in spans:
         links[a, b] = r.heavy()
         if b - a > 1:
-            middle = (r.rng.randrange(a + 1, b) + r.rng.randrange(a + 1, b + 1)) // 2
+            middle = min(b - 1, max(a + 1, (a + b + r.rng.randint(-1, 2)) // 2))
             spans += [(a, middle), (middle, b)]
     return r.bases(), links
 
