@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from exact_dp.lattice import Lattice
+from exact_dp.lattice import FEW_BARS, Lattice
 from lbc_models.errors import NotApplicable
 from lbc_models.problem.geometry import Geometry
 from lbc_models.problem.numbers import Array
@@ -91,5 +91,7 @@ def _batches(rows: Array, columns: Array) -> Iterator[Array]:
     order = np.lexsort((rows[bars], shape))
     for group in np.split(bars[order], np.diff(shape[order]).nonzero()[0] + 1):
         size = max(1, BATCH_POINTS // ((rows[group].max() + 1) * (columns[group].max() + 1)))
+        # NumPy is slow on a short last axis, so a few large bars go one by one.
+        size = size if size > FEW_BARS else 1
         for start in range(0, len(group), size):
             yield group[start : start + size]

@@ -28,6 +28,18 @@ def sweep(entering: Array, sums: Array) -> Array:
     return np.minimum.accumulate(entering - sums, axis=0) + sums
 
 
+#: For this many bars, tracing each one alone is quicker than tracing them together.
+FEW_BARS = 6
+
+
+def _walk_down(reduced: Array) -> list[int]:
+    found, end = [], None
+    for row in reduced[:0:-1]:
+        found.append(int(row[:end].argmin()))
+        end = found[-1] + 1
+    return found[::-1]
+
+
 class Lattice:
     """The table D for given block costs. Any further axes hold other bars of the same shape.
 
@@ -64,11 +76,7 @@ class Lattice:
 
     def positions(self) -> list[int]:
         """The leftward blocks' positions on a cheapest path to the far corner."""
-        found, end = [], None
-        for row in self._reduced[:0:-1]:
-            found.append(int(row[:end].argmin()))
-            end = found[-1] + 1
-        return found[::-1]
+        return _walk_down(self._reduced)
 
     def batch_positions(self, rows: Array, columns: Array) -> Array:
         """`positions` for every bar on the last axis, each up to its own corner.
@@ -77,6 +85,11 @@ class Lattice:
         """
         bars = np.arange(len(rows))
         found = np.empty((len(self._reduced) - 1, len(rows)), dtype=np.int64)
+        if len(rows) <= FEW_BARS:
+            found[:] = columns
+            for bar, (p, q) in enumerate(zip(rows.tolist(), columns.tolist(), strict=True)):
+                found[:p, bar] = _walk_down(self._reduced[: p + 1, : q + 1, bar])
+            return found
         for p in range(len(found), 0, -1):
             row = self._reduced[p]
             # A row never rises, so this finds the first column that has the value at the end.

@@ -7,7 +7,7 @@ from exact_dp.corridor import corridor
 from exact_dp.methods import plan, run_plans
 from lbc_models.errors import NotApplicable
 from lbc_models.flow.mincut import flow_geometry, solve_within
-from lbc_models.problem.geometry import RIGHTWARD, Geometry
+from lbc_models.problem.geometry import Geometry
 from lbc_models.problem.numbers import Array
 from lbc_models.problem.search import Clock, Search
 
@@ -41,13 +41,10 @@ def solve_auto(search: Search) -> None:
 def narrowed(g: Geometry, clock: Clock) -> tuple[Array, Array]:
     """The least and greatest positions that the lattice program leaves to the flow."""
     low, high = np.zeros_like(g.top_position), g.top_position
-    rightward = g.role == RIGHTWARD
-    cells = int(high @ rightward)
-    if cells > CELLS_FOR_FLOW:
+    cells = int(high.sum()) // 2
+    # Where bars have few cells each, nearly all of them belong to dependent links and stay open.
+    if cells > max(CELLS_FOR_FLOW, g.block_count):
         require_lattice_room(g)
-    # A round costs about as much as a flow on a twentieth of all the cells.
-    enough = max(CELLS_FOR_FLOW, cells // 4)
-    if cells > enough:
         low, high = corridor(g, clock, low, high)
     return low, high
 

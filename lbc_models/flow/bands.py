@@ -24,7 +24,7 @@ MAX_CELLS = 20_000_000
 class Quadratic:
     """Minimise ``constant + linear @ x + weight @ (x[u] * x[v])`` over 0/1 vectors x.
 
-    The weights are positive, and ``x[premise] <= x[conclusion]`` must hold.
+    The weights are positive, u < v, and ``x[premise] <= x[conclusion]`` must hold.
     """
 
     constant: int

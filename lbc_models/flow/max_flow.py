@@ -5,8 +5,14 @@ import subprocess
 import sys
 from typing import Any
 
-#: OR-Tools cannot be interrupted, so from this many arcs on it runs in a process of its own.
-ARCS_FOR_OWN_PROCESS = 500_000
+#: OR-Tools cannot be interrupted, so a flow that may take long runs in a process of its own.
+#: That costs a third of a second, and no flow on QUICK_ARCS has taken longer.
+QUICK_ARCS, SLOW_ARCS = 200_000, 2_500_000
+
+
+def needs_own_process(arcs: int, seconds_left: float) -> bool:
+    """Whether the flow could keep Ctrl-C waiting, or run past the time limit."""
+    return arcs > SLOW_ARCS or (arcs > QUICK_ARCS and seconds_left < 2 * arcs / QUICK_ARCS)
 
 
 def solve_network(tail: Any, head: Any, capacity: Any, source: int, sink: int) -> tuple[Any, Any]:

@@ -1,18 +1,12 @@
 """The `mincut` method: one maximum flow, and a search only in the spots that it leaves open."""
 
-from functools import cache
-
-import numpy as np
-
 from lbc_models.errors import NotApplicable
 from lbc_models.flow.bands import Quadratic, banded, require_cell_room
 from lbc_models.flow.roof_dual import relax
+from lbc_models.flow.spots import solve_spot
 from lbc_models.problem.geometry import Geometry
 from lbc_models.problem.numbers import Array
 from lbc_models.problem.search import Clock, Search
-
-#: Trying every assignment of this many variables is quicker than starting CP-SAT.
-ENUMERATED_VARIABLES = 12
 
 
 def flow_geometry(geometry: Geometry) -> Geometry:
@@ -51,7 +45,7 @@ def solve_within(
                 model.problem.value(x) * geometry.step,
                 double_bound // 2 * geometry.step,
             )
-            values, bound = _solve_spot(spot.problem, search.clock)
+            values, bound = solve_spot(spot.problem, search.clock)
             x[spot.variables] = values
             double_bound += bound
             search.clock.check()
@@ -64,39 +58,6 @@ def optimum(problem: Quadratic, clock: Clock) -> Array:
     """An optimal assignment, for a caller that has no use for an unfinished one."""
     relaxation = relax(problem, clock)
     for spot in relaxation.spots:
-        relaxation.x[spot.variables] = _solve_spot(spot.problem, clock)[0]
+        relaxation.x[spot.variables] = solve_spot(spot.problem, clock)[0]
         clock.check()
     return relaxation.x
-
-
-def _solve_spot(p: Quadratic, clock: Clock) -> tuple[Array, int]:
-    return _enumerate(p) if len(p.linear) <= ENUMERATED_VARIABLES else _cpsat(p, clock)
-
-
-@cache
-def _assignments(count: int) -> Array:
-    return (np.arange(2**count) >> np.arange(count)[:, None] & 1).astype(bool)
-
-
-def _enumerate(p: Quadratic) -> tuple[Array, int]:
-    x = _assignments(len(p.linear))
-    x = x[:, (x[p.premise] <= x[p.conclusion]).all(axis=0)]
-    values = p.linear @ x + p.weight @ (x[p.u] & x[p.v])
-    return x[:, values.argmin()], p.constant + int(values.min())
-
-
-def _cpsat(p: Quadratic, clock: Clock) -> tuple[Array, int]:
-    """The best assignment found in time, and a bound."""
-    from lbc_models.solvers.cpsat import CpSat
-
-    solver = CpSat()
-    x = [solver.boolean(f"x{i}") for i in range(len(p.linear))]
-    both = [solver.boolean(f"z{i}") for i in range(len(p.u))]
-    for a, b in zip(p.premise.tolist(), p.conclusion.tolist(), strict=True):
-        solver.implies(x[a], x[b])
-    for z, u, v in zip(both, p.u.tolist(), p.v.tolist(), strict=True):
-        solver.add(z >= x[u] + x[v] - 1)
-    solver.minimize(solver.sum(x + both, p.linear.tolist() + p.weight.tolist(), p.constant))
-    outcome = solver.solve(clock)
-    values = [outcome.found and solver.value(variable) > 0 for variable in x]
-    return np.array(values), max(0, int(outcome.bound or 0))

@@ -101,7 +101,7 @@ def relax(problem: Quadratic, clock: Clock) -> Relaxation:
 def _maximum_flow(clock: Clock, tail: Array, *rest: Array | int) -> tuple[Array, Array]:
     clock.check()
     try:
-        if len(tail) < max_flow.ARCS_FOR_OWN_PROCESS:
+        if not max_flow.needs_own_process(len(tail), clock.remaining):
             return max_flow.solve_network(tail, *rest)  # type: ignore[arg-type]
         seconds = None if math.isinf(clock.remaining) else clock.remaining
         return max_flow.solve_in_own_process(seconds, tail, *rest)

@@ -24,6 +24,8 @@ from lbc_models.problem.search import Search
 
 #: From this many arcs on, HiGHS closes a flow model about three times as fast as CP-SAT.
 ARCS_FOR_MILP = 1500
+#: The stacking graphs are pruned already, so a deep presolve takes longer than it saves.
+LIGHT_PRESOLVE = {"max_presolve_iterations": 1, "cp_model_probing_level": 0, "symmetry_level": 0}
 
 
 def solve_decomposed(search: Search) -> None:
@@ -61,12 +63,13 @@ def solve_decomposed(search: Search) -> None:
             if not possible_gain[i]:
                 continue
             encodings = {bar: _encoding(g, narrowed, bar) for bar in bars}
-            solver = new_solver(_backend(g, objective, encodings))
+            backend, options = _backend(g, objective, encodings)
+            solver = new_solver(backend)
             model = Formulation(solver, g, objective, search.clock, encodings, narrowed.order)
             model.start_from(narrowed.order)
             present = int(costs[model.links].sum())
             progress = partial(report, present, present - possible_gain[i])
-            outcome = model.solver.solve(search.clock, report=progress)
+            outcome = model.solver.solve(search.clock, options, progress)
             if outcome.infeasible:
                 raise SolverError("a model has no layout, though it was started from one")
             if outcome.found and model.solver.value(model.total) < present:
@@ -97,12 +100,16 @@ def _encoding(g: Geometry, narrowed: Narrowing, bar: int) -> str | StackingGraph
     return choose_encoding(g, bar)
 
 
-def _backend(g: Geometry, objective: Objective, encodings: dict[int, str | StackingGraph]) -> str:
+def _backend(
+    g: Geometry, objective: Objective, encodings: dict[int, str | StackingGraph]
+) -> tuple[str, dict[str, int]]:
+    """The solver for a component, and its options."""
     arcs = sum(
         len(how.tail) if isinstance(how, StackingGraph) else 3 * down_set_count(g, bar)
         for bar, how in encodings.items()
     )
     most_total, most_height = EXACT_RANGE["milp"]
     fits = objective.ceiling(g) <= most_total and g.tallest * objective.per_unit <= most_height
-    counted = any(isinstance(how, str) and how == "counts" for how in encodings.values())
-    return "milp" if fits and arcs >= ARCS_FOR_MILP and not counted else "cpsat"
+    if any(isinstance(how, str) and how == "counts" for how in encodings.values()):
+        return "cpsat", {}
+    return ("milp", {}) if fits and arcs >= ARCS_FOR_MILP else ("cpsat", LIGHT_PRESOLVE)

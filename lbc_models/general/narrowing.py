@@ -1,12 +1,16 @@
 """A good layout, and for each bar the few stackings that might still improve on it."""
 
+from functools import partial
+from typing import Any
+
 import numpy as np
 
 from lbc_models.general.annealing import anneal
 from lbc_models.general.dominance import BarPaths
 from lbc_models.models.formulation import bar_slots
-from lbc_models.models.stacking_graph import down_set_count, fixed_base
+from lbc_models.models.stacking_graph import StackingGraph, down_set_count, fixed_base
 from lbc_models.problem.geometry import Geometry
+from lbc_models.problem.link_types import dependent_links
 from lbc_models.problem.numbers import Array
 from lbc_models.problem.objective import Objective
 from lbc_models.problem.search import Clock
@@ -14,6 +18,8 @@ from lbc_models.problem.search import Clock
 #: A bar with more down-sets than this is annealed, not listed.
 MOST_LISTED = 10_000
 MOST_PRUNING_ROUNDS = 12
+#: The most entries of one array: down-sets by blocks, or centres by centres.
+MOST_PAIRS = 2_000_000
 
 
 def bars_with_a_choice(g: Geometry) -> list[int]:
@@ -31,8 +37,11 @@ class Narrowing:
         self.order, self.centre = np.arange(g.block_count), g.plain.copy()
         self.lowest, self.highest = (bound.copy() for bound in g.centre_range)
         self._bars = bars_with_a_choice(g)
+        links = dependent_links(g, bool(objective.per_bend))
+        #: Without dependent links, a bar's first reply is its best whatever the others do.
+        self._is_isolated = np.ones(g.bar_count, dtype=bool)
+        self._is_isolated[g.bar[g.first[links]]] = self._is_isolated[g.bar[g.last[links]]] = False
         self.paths: dict[int, BarPaths] = {}
-        self._listed_centres: dict[int, Array] = {}
 
     @property
     def open_bars(self) -> list[int]:
@@ -41,14 +50,13 @@ class Narrowing:
 
     def run(self) -> None:
         """Improve the layout and narrow the ranges. Both are sound wherever this is stopped."""
-        g = self._geometry
+        g, shapes = self._geometry, dict[str, tuple[Array, ...]]()
         for bar in self._bars:
             self._clock.check()
+            most = min(MOST_LISTED, MOST_PAIRS // int(g.start[bar + 1] - g.start[bar]))
             # Parallel links that change places do so in two bars at once, which no path can.
-            if not g.has_parallel_group[bar] and down_set_count(g, bar) <= MOST_LISTED:
-                self.paths[bar] = BarPaths(g, self._objective, bar, self._stack(bar))
-                self._adopt_path(bar)
-                self._listed_centres.update(self.paths[bar].centres())
+            if not g.has_parallel_group[bar] and down_set_count(g, bar) <= most:
+                self.paths[bar] = BarPaths(g, self._objective, StackingGraph.of(g, bar, shapes))
                 self._reply(bar)
         for bar in self._bars:
             if bar not in self.paths:
@@ -56,7 +64,7 @@ class Narrowing:
                 self._anneal(bar)
         pending = set(self.paths)
         for _ in range(MOST_PRUNING_ROUNDS):
-            changed = [bar for bar in sorted(pending) if self._reply(bar) | self._prune(bar)]
+            changed = [bar for bar in sorted(pending) if self._narrow(bar)]
             neighbours = {int(b) for bar in changed for b in g.bar[g.partner[bar_slots(g, bar)]]}
             pending = {b for b in neighbours & self.paths.keys() if not self.paths[b].is_settled}
 
@@ -68,17 +76,14 @@ class Narrowing:
         self.order[bar_slots(self._geometry, bar)] = stack
         self.centre[stack] = heights.cumsum() - heights // 2
 
-    def _adopt_path(self, bar: int) -> None:
-        paths = self.paths[bar]
-        self._adopt(
-            bar, [*fixed_base(self._geometry, bar), *paths.graph.block[paths.path].tolist()]
-        )
-
     def _reply(self, bar: int) -> bool:
         self._clock.check()
-        improved = self.paths[bar].reply(self.centre)
+        paths = self.paths[bar]
+        improved = paths.reply(self.centre)
         if improved:
-            self._adopt_path(bar)
+            self._adopt(
+                bar, [*fixed_base(self._geometry, bar), *paths.graph.block[paths.path].tolist()]
+            )
         return improved
 
     def _anneal(self, bar: int) -> None:
@@ -94,22 +99,50 @@ class Narrowing:
         if cost() > cost_before:
             self._adopt(bar, before)
 
-    def _prune(self, bar: int) -> bool:
-        pruned = self.paths[bar].prune(self.centre, self._partner_centres)
-        for block, centres in self.paths[bar].centres().items():
-            self._listed_centres[block] = centres
-            self.lowest[block], self.highest[block] = centres[0], centres[-1]
-        return pruned
+    def _narrow(self, bar: int) -> bool:
+        """Reply and prune. Returns whether either changed anything."""
+        paths = self.paths[bar]
+        if self._is_isolated[bar]:
+            paths.settle()
+        else:
+            improved = self._reply(bar)
+            if not paths.prune(self._best_change(paths.graph)):
+                return improved
+        blocks, centres = paths.graph.block, paths.graph.centre
+        self.lowest[blocks] = self.highest[blocks] = self.centre[blocks]
+        np.minimum.at(self.lowest, blocks, centres)
+        np.maximum.at(self.highest, blocks, centres)
+        return True
 
-    def _partner_centres(self, block: int, own: Array) -> Array:
-        """Enough of a partner's possible centres to include the one that favours a move most."""
-        g = self._geometry
-        partner = int(g.partner[block])
-        ends = np.array([self.lowest[partner], self.highest[partner]], dtype=own.dtype)
+    def _change(self, block: Any, y: Array, partner_y: Array) -> Array:
+        """What moving blocks from their present centres changes, if their partners are there."""
+        cost = partial(self._objective.block_cost, self._geometry, block)
+        return cost(y, partner_y) - cost(self.centre[np.atleast_1d(block)], partner_y)
+
+    def _best_change(self, graph: StackingGraph) -> Array:
+        """For each arc, its change for the partner's centre that favours it most."""
+        g, partner = self._geometry, self._geometry.partner[graph.block]
         # What a move changes in length is monotone in the partner's centre.
-        if not self._objective.per_bend or partner == block or ends[0] == ends[1]:
-            return ends
-        if partner in self._listed_centres:
-            return self._listed_centres[partner]
-        turns = np.append(own, g.between[g.link[block]])
-        return np.unique(np.concatenate((ends, turns - 1, turns, turns + 1)).clip(*ends))
+        extremes = np.array((self.lowest[partner], self.highest[partner]))
+        best = self._change(graph.block, graph.centre, extremes).min(axis=0)
+        if not self._objective.per_bend:
+            return best
+        unsure = (partner != graph.block) & (extremes[0] < extremes[1])
+        for block in np.unique(graph.block[unsure]).tolist():
+            self._clock.check()
+            arcs = (graph.block == block).nonzero()[0]
+            own, index = np.unique(graph.centre[arcs], return_inverse=True)
+            others = self._partner_centres(int(g.partner[block]), own)
+            for part in np.array_split(others, 1 + len(own) * len(others) // MOST_PAIRS):
+                least = self._change(block, own[:, None], part).min(axis=1)
+                best[arcs] = np.minimum(best[arcs], least[index])
+        return best
+
+    def _partner_centres(self, partner: int, own: Array) -> Array:
+        """A block's possible centres; if they are not listed, those around which bends change."""
+        g = self._geometry
+        if paths := self.paths.get(int(g.bar[partner])):
+            return np.unique(paths.graph.centre[paths.graph.block == partner])
+        turns = np.append(own, g.between[g.link[partner]])
+        near = np.concatenate((turns - 1, turns, turns + 1))
+        return np.unique(near.clip(self.lowest[partner], self.highest[partner]))

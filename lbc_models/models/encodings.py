@@ -124,7 +124,7 @@ class DownSets:
         ):
             leaving[tail].append(arc)
             entering[head].append(arc)
-        for node in range(len(graph.down_sets) - 1):
+        for node in range(len(graph.placed) - 1):
             clock.check()
             if node in leaving or node in entering:
                 signs = [1] * len(leaving[node]) + [-1] * len(entering[node])
@@ -134,9 +134,9 @@ class DownSets:
         return self._solver.sum([self._arcs[arc] for arc in arcs], [1] * len(arcs))
 
     def above(self, upper: int, lower: int) -> Expression:
-        graph, bit = self._graph, lower - int(self._geometry.start[self._bar])
-        arcs = (graph.block == upper).nonzero()[0].tolist()
-        return self._total([arc for arc in arcs if graph.down_sets[graph.tail[arc]] >> bit & 1])
+        graph = self._graph
+        arcs = (graph.block == upper) & graph.placed[graph.tail, lower - graph.first]
+        return self._total(arcs.nonzero()[0].tolist())
 
     def centre(self, block: int) -> Expression:
         return from_levels(self._solver, self.levels(block))

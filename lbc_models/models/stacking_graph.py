@@ -8,7 +8,7 @@ orders which only exchange them are one path.
 import math
 from collections import defaultdict
 from dataclasses import dataclass
-from itertools import groupby, pairwise
+from itertools import groupby, pairwise, product
 from typing import Self
 
 import numpy as np
@@ -47,18 +47,60 @@ def down_set_count(geometry: Geometry, bar: int) -> int:
     return math.prod(linked) * math.prod(len(same) + 1 for same in free_blocks(geometry, bar))
 
 
+def _chain_graph(groups: list[list[int]], count: int) -> tuple[Array, Array, Array]:
+    """One chain's down-sets: which blocks each has, if it splits a group, and the steps between.
+
+    A step is the down-set that it leaves, the one that it enters, and its block.
+    """
+    placed = np.zeros((1 + sum(2 ** len(group) - 1 for group in groups), count), dtype=bool)
+    splits, steps, first = np.zeros(len(placed), dtype=bool), [], 0
+    for group in groups:
+        full = 2 ** len(group) - 1
+        splits[first + 1 : first + full] = True
+        placed[first + full :, group] = True
+        for subset, (i, block) in product(range(full), enumerate(group)):
+            if subset >> i & 1:
+                placed[first + subset, block] = True
+            else:
+                steps.append((first + subset, first + (subset | 1 << i), block))
+        first += full
+    return placed, splits, np.array(steps).T
+
+
+def _product(parts: list[list[list[int]]], count: int, together: bool) -> tuple[Array, ...]:
+    """The product of the chains' graphs: each node's blocks, then tails, heads, blocks, layers."""
+    graphs = [_chain_graph(groups, count) for groups in parts]
+    sizes = [len(splits) for _, splits, _ in graphs]
+    nodes = np.arange(math.prod(sizes))
+    digits = np.unravel_index(nodes, sizes)
+    placed, held = np.zeros((len(nodes), count), dtype=bool), np.zeros(len(nodes), dtype=bool)
+    for (own, splits, _), digit in zip(graphs, digits, strict=True):
+        placed |= own[digit]
+        held |= splits[digit] & together
+    arcs = []
+    for i, (_, _, (leaves, enters, blocks)) in enumerate(graphs):
+        others, stride = nodes[(digits[i] == 0) & ~held, None], math.prod(sizes[i + 1 :])
+        ends = others + leaves * stride, others + enters * stride, 0 * others + blocks
+        arcs.append(np.reshape(ends, (3, -1)))
+    tail, head, block = np.concatenate(arcs, axis=1)
+    layer = placed.sum(axis=1)[tail]
+    order = layer.argsort(kind="stable")
+    return placed, tail[order], head[order], block[order], layer[order]
+
+
 @dataclass(frozen=True)
 class StackingGraph:
-    """Arcs in the order of their layer, which is the number of blocks below them.
+    """Arcs in the order of their layer, which is the number of movable blocks below them.
 
     Attributes
     ----------
-    down_sets : list of int
-        Each node's blocks, as bits counted from the bar's first block. The first node is the
-        source and the last the sink.
+    placed : Array
+        ``placed[node, block - first]`` says whether a node has a block. The first node is the
+        source, and the last the sink.
     """
 
-    down_sets: list[int]
+    first: int
+    placed: Array
     tail: Array
     head: Array
     block: Array
@@ -66,35 +108,26 @@ class StackingGraph:
     layer: Array
 
     @classmethod
-    def of(cls, geometry: Geometry, bar: int) -> Self:
-        """The graph of all stackings that the rules allow within this bar."""
-        g, first = geometry, int(geometry.start[bar])
-        heights = g.height[first : g.start[bar + 1]].tolist()
-        steps = chains(g, bar) + [[[block] for block in same] for same in free_blocks(g, bar)]
-        # For each chain, what can come next, by the part of the chain that is placed.
-        choices = [_next_blocks(chain, first) for chain in steps]
-        together = g.rules.parallel == "together"
-        base = len(fixed_base(g, bar))
-        node, top, down_sets, arcs = {0: 0}, [sum(heights[:base])], [0], []
-        for tail, placed in enumerate(down_sets):
-            options = [table[placed & mask] for mask, table in choices]
-            begun = [option for option in options if option[1]] if together else []
-            for blocks, _ in begun or options:
-                for block in blocks:
-                    head = node.setdefault(placed | 1 << block, len(down_sets))
-                    if head == len(down_sets):
-                        down_sets.append(placed | 1 << block)
-                        top.append(top[tail] + heights[block])
-                    centre = top[tail] + heights[block] // 2
-                    arcs.append((tail, head, first + block, centre, placed.bit_count()))
-        table = np.array(arcs, dtype=g.height.dtype).reshape(-1, 5).T
-        tails, heads, blocks_, layers = table[[0, 1, 2, 4]].astype(np.int64)
-        return cls(down_sets, tails, heads, blocks_, table[3], layers)
+    def of(
+        cls, geometry: Geometry, bar: int, shapes: dict[str, tuple[Array, ...]] | None = None
+    ) -> Self:
+        """All stackings that the rules allow within a bar. Alike bars reuse ``shapes``."""
+        g, base = geometry, fixed_base(geometry, bar)
+        first, heights = base.stop, g.height[base.stop : g.start[bar + 1]]
+        found = chains(g, bar) + [[[block] for block in same] for same in free_blocks(g, bar)]
+        parts = [[[block - first for block in group] for group in part] for part in found if part]
+        shapes, key = {} if shapes is None else shapes, repr(parts)
+        if key not in shapes:
+            shapes[key] = _product(parts, len(heights), g.rules.parallel == "together")
+        placed, tail, head, block, layer = shapes[key]
+        bottom = placed @ heights + (g.prefix[first] - g.prefix[base.start])
+        centre = bottom[tail] + heights[block] // 2
+        return cls(first, placed, tail, head, block + first, centre, layer)
 
     def keep(self, arcs: Array) -> Self:
         """The graph with only these arcs."""
         columns = self.tail, self.head, self.block, self.centre, self.layer
-        return type(self)(self.down_sets, *(column[arcs] for column in columns))
+        return type(self)(self.first, self.placed, *(column[arcs] for column in columns))
 
     def layers(self) -> list[slice]:
         """The arcs of each layer, from the bottom up."""
@@ -112,18 +145,3 @@ class StackingGraph:
             arcs.append(layer.start + (same & (self.tail[layer] == node)).nonzero()[0][0])
             node = self.head[arcs[-1]]
         return np.array(arcs)
-
-
-def _next_blocks(
-    chain: list[list[int]], first: int
-) -> tuple[int, dict[int, tuple[list[int], bool]]]:
-    """A chain's bits, and by the bits that are placed: the next blocks, and if mid-group."""
-    table, below = {}, 0
-    for group in chain:
-        lowest, size = group[0] - first, len(group)
-        for subset in range(2**size - 1):
-            unplaced = [lowest + i for i in range(size) if not subset >> i & 1]
-            table[below | subset << lowest] = unplaced, subset > 0
-        below |= (2**size - 1) << lowest
-    table[below] = [], False
-    return below, table
