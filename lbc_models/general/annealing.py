@@ -30,7 +30,8 @@ class _Bar:
         self.target, self.climb = {}, {}
         for block in self.linked:
             link, partner = g.link[block], g.partner[block]
-            self.target[block] = int(max(g.between[link], centre[partner] * (partner != block)))
+            partner_y = 0 if partner == block else int(centre[partner])
+            self.target[block] = max(int(g.between[link]), partner_y)
             self.climb[block] = int(g.arity[link]) - 1
         ranks = [
             g.rank[block] if g.rules.parallel == "together" else block for block in self.linked

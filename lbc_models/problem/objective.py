@@ -67,11 +67,14 @@ class Objective:
         """The paper's λ(e, i, j), by the centres of the link's ends; arrays broadcast."""
         dtype = self.dtype(geometry)
         heights = geometry.height.dtype
-        between = np.asarray(geometry.between[link], heights)
-        y, other_y = np.asarray(y, heights), np.asarray(other_y, heights)
+        # Arithmetic on arrays without an axis gives scalars, which NumPy then casts to int64.
+        between, arity, y, other_y = (
+            np.atleast_1d(values).astype(heights, copy=False)
+            for values in (geometry.between[link], geometry.arity[link], y, other_y)
+        )
         if not self.per_unit:
             return link_bends(between, y, other_y)
-        length = link_length(between, np.asarray(geometry.arity[link], heights), y, other_y)
+        length = link_length(between, arity, y, other_y)
         if not self.per_bend:
             return length
         return self.per_unit * np.asarray(length, dtype) + link_bends(between, y, other_y)
