@@ -14,6 +14,9 @@ from lbc_models.solvers.interface import Expression, Outcome, Report, run_stoppa
 
 #: One worker is deterministic, and with the full linear relaxation also fastest on these models.
 DEFAULT_OPTIONS = {"num_workers": 1, "linearization_level": 2}
+#: The presolve of OR-Tools 9.15 adds up a constraint's coefficients in 32 bits (google/or-tools
+#: 5293), and then proves wrong optima. A model with a larger sum is solved without it.
+MOST_PRESOLVED_SUM = 2**29
 
 
 class CpSat:
@@ -70,6 +73,7 @@ class CpSat:
     ) -> Outcome:
         solver = self._solver = cp_model.CpSolver()
         solver.parameters.catch_sigint_signal = False
+        solver.parameters.cp_model_presolve = self._can_be_presolved()
         for name, value in {**DEFAULT_OPTIONS, **(options or {})}.items():
             try:
                 setattr(solver.parameters, name, value)
@@ -94,6 +98,10 @@ class CpSat:
         bound = solver.best_objective_bound
         # With a gap allowed in the options, CP-SAT says OPTIMAL before it is.
         return Outcome(True, optimal=bound == solver.objective_value, bound=self._exact(bound))
+
+    def _can_be_presolved(self) -> bool:
+        rows = (row.linear.coeffs for row in self.native.proto.constraints if row.has_linear())
+        return all(sum(map(abs, row)) <= MOST_PRESOLVED_SUM for row in rows)
 
     def _exact(self, bound: float) -> int | float:
         """The bound from CP-SAT's integer arithmetic, where a double might have rounded it."""

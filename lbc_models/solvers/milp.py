@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from inspect import signature
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +16,7 @@ from lbc_models.problem.text import listing, quote
 from lbc_models.solvers.interface import Expression, Outcome, Report, run_stoppably
 
 #: A solver's usual relative gap would let it stop short of the optimum.
-DEFAULT_OPTIONS = {"msg": False, "gapRel": 0}
-HIGHS_OPTIONS = {"mip_feasibility_tolerance": 1e-8}
+HIGHS_OPTIONS = {"gapRel": 0, "mip_feasibility_tolerance": 1e-8}
 
 
 class Milp:
@@ -90,7 +90,7 @@ class Milp:
     def solve(
         self, clock: Clock, options: Mapping[str, Any] | None = None, report: Report | None = None
     ) -> Outcome:
-        settings = {**DEFAULT_OPTIONS, **(options or {})}
+        settings = {"msg": False, **(options or {})}
         limit = min(clock.remaining, settings.get("timeLimit") or math.inf)
         if math.isfinite(limit):
             settings["timeLimit"] = max(limit, 0.01)
@@ -143,9 +143,10 @@ class Milp:
                 )
             for variable, value in self._hints:
                 variable.setInitialValue(value)
-            start = {"warmStart": True} if self._hints else {}
+            defaults: dict[str, Any] = {"warmStart": True} if self._hints else {}
+            defaults |= dict.fromkeys(_gap_options(type(pulp.getSolver(solver))), 0)
             try:
-                solver = pulp.getSolver(solver, **start, **settings)
+                solver = pulp.getSolver(solver, **defaults | settings)
             except TypeError as error:
                 raise InputError(f"{solver} does not take these options: {error}") from None
         elif "timeLimit" in settings:
@@ -163,10 +164,18 @@ class Milp:
             infeasible = status == -1
         # PuLP can say "optimal" after a time-out, and solvers say it within their default gap.
         in_time = clock.remaining and clock.elapsed - began < (solver.timeLimit or math.inf)
-        gaps = [getattr(solver, key, solver.optionsDict.get(key)) for key in ("gapRel", "gapAbs")]
-        if status == 1 and in_time and gaps[0] == 0 and not gaps[1]:
+        gaps = [getattr(solver, k, solver.optionsDict.get(k)) for k in _gap_options(type(solver))]
+        if status == 1 and in_time and gaps and gaps[0] == 0 and not any(gaps):
             return Outcome(True, optimal=True, bound=self.objective_value())
         return Outcome(found, infeasible=infeasible and bool(in_time))
+
+
+def _gap_options(kind: type) -> list[str]:
+    """The options for a solver's relative and absolute gap. Without any, it proves nothing."""
+    if kind.__name__ == "CPSAT":
+        return ["relative_gap_limit", "absolute_gap_limit"]
+    taken = {name for base in kind.__mro__[:-1] for name in signature(base).parameters}
+    return [name for name in ("gapRel", "gapAbs") if name in taken and "gapRel" in taken]
 
 
 class _Highs(pulp.HiGHS):
