@@ -15,6 +15,8 @@ from lbc_models.errors import InputError
 from lbc_models.problem.text import listing, printable, quote
 
 MAX_CELLS = 30_000_000
+#: Marks the end of a text, which never has this character itself.
+_END = "\0"
 
 
 class Stored(str):
@@ -75,6 +77,16 @@ def _split(text: str, delimiter: str) -> Iterable[tuple[str, list[str]]]:
         raise InputError(f"line {line}: {error}; is a quotation mark left open?") from None
 
 
+def _closed(rows: Iterable[tuple[str, list[str]]]) -> Iterable[tuple[str, list[str]]]:
+    """The rows before `_END`, which only a quotation that is never closed can swallow."""
+    for place, cells in rows:
+        if cells == [_END]:
+            return
+        if cells and cells[-1].endswith(_END):
+            raise InputError(f"{place}: a quotation mark is left open")
+        yield place, cells
+
+
 def _detect_delimiter(text: str) -> str:
     """The delimiter that splits most lines, and most evenly. Names have spaces, so that is last."""
     scores = {}
@@ -96,7 +108,7 @@ def text_sheet(text: str, delimiter: str | None) -> Sheet:
     if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n'):
         raise InputError(f"--delimiter must be one character, tab or space, not {quote(delimiter)}")
     delimiter = delimiter or _detect_delimiter(text)
-    return Sheet(_filled_rows(_split(text, delimiter)), delimiter)
+    return Sheet(_filled_rows(_closed(_split(f"{text}\n{_END}", delimiter))), delimiter)
 
 
 def workbook_sheet(data: bytes, name: str | None, notes: list[str]) -> Sheet:

@@ -101,6 +101,11 @@ def _example(text: str) -> str:
     return quote(found.group()[:24] if found else "")
 
 
+def _plausibility(text: str) -> int:
+    """Usual accents count for a reading, and capitals in the middle of a word against it."""
+    return sum(map(text.count, _USUAL_ACCENTS)) - len(re.findall("[À-Þ](?<=[A-Za-z].)[a-z]", text))
+
+
 def _legacy(data: bytes, line: int) -> str:
     """Western text has its few accents among plain letters. Other code pages all look alike."""
     high = len(re.findall(rb"[\x80-\xff]", data))
@@ -112,7 +117,7 @@ def _legacy(data: bytes, line: int) -> str:
             f"({', '.join(readings)}); choose one with --encoding"
         )
     texts = _decoded(data, _WESTERN)
-    best = max(texts, key=lambda name: sum(map(texts[name].count, _USUAL_ACCENTS)))
+    best = max(texts, key=lambda name: _plausibility(texts[name]))
     warnings.warn(
         f"line {line} is not UTF-8, so the file was read as {best}, which gives "
         f"{_example(texts[best])}; if that is wrong, use --encoding",

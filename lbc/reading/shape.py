@@ -106,8 +106,10 @@ def is_matrix(table: Table, options: ReadOptions) -> bool:
             "this could be a 0/1 table of which items are in which sets, or a matrix; "
             "say which with --sets or --matrix"
         )
-    if not cornerless and len(head) <= 3 and columns.find(head[-1:], columns.WEIGHT_NAMES):
-        return False
+    if not cornerless and len(head) <= 3:
+        partners_are_rows = any(row.at(1) in labels and not is_missing(row.at(1)) for row in body)
+        if partners_are_rows or columns.find(head[-1:], columns.WEIGHT_NAMES):
+            return False
     return cornerless or len(set(labels)) == len(labels) or len(head) > 3
 
 
