@@ -1,0 +1,82 @@
+from itertools import combinations, pairwise, product
+
+import pytest
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.figure import Figure
+
+import lbc
+from tests.support import centres, interleave, places, reference
+
+
+def drawn(layout):
+    """The polylines and the blocks' boxes, as they are on the axes."""
+    ax = lbc.plot(layout, Figure().subplots())
+    lines = next(c for c in ax.collections if isinstance(c, LineCollection)).get_segments()
+    boxes = next(c for c in ax.collections if isinstance(c, PolyCollection)).get_paths()
+    return [line.tolist() for line in lines], [tuple(box.get_extents().extents) for box in boxes]
+
+
+def stretches(line):
+    """Each piece as a box (x0, y0, x1, y1) that is flat one way."""
+    return [
+        (min(a[0], b[0]), min(a[1], b[1]), max(a[0], b[0]), max(a[1], b[1]))
+        for a, b in pairwise(line)
+    ]
+
+
+def touch(a, b):
+    return a[0] <= b[2] and b[0] <= a[2] and a[1] <= b[3] and b[1] <= a[3]
+
+
+def cross_cleanly(a, b):
+    level, upright = (a, b) if a[1] == a[3] else (b, a)
+    return (
+        level[0] < upright[0] == upright[2] < level[2]
+        and upright[1] < level[1] == level[3] < upright[3]
+    )
+
+
+def layouts():
+    yield lbc.solve(reference("karate")).layout
+    for seed in range(60):
+        instance = lbc.generate(
+            ("random", "complete", "nested", "fan")[seed % 4],
+            4 + seed % 5,
+            seed=seed,
+            max_weight=(1, 3, 10**6)[seed % 3],
+            asymmetric=seed % 2 == 0,
+            parallel_links=seed % 7 % 4,
+            free_blocks=seed % 5 == 0,
+        ).with_rules(parallel=("fixed", "free", "together")[seed % 11 % 3])
+        yield lbc.solve(instance).layout if seed % 4 else lbc.Layout(instance)
+
+
+def test_the_routing_rules_hold_on_the_drawn_polylines():
+    crossed = level = 0
+    for layout in layouts():
+        (lines, boxes), spans = drawn(layout), places(layout.instance)
+        centre = centres(layout)[0]
+        pieces = [stretches(line) for line in lines]
+        for i, (line, (first, last)) in enumerate(zip(lines, spans, strict=True)):
+            ends = [float(centre[bar, lbc.Block("link", i)]) for bar in (first, last)]
+            assert [line[0][1], line[-1][1]] == pytest.approx(ends)
+            assert [line[0][0], line[-1][0]] == pytest.approx([first + 0.22, last - 0.22])
+            assert all(p[0] == p[2] or p[1] == p[3] for p in pieces[i])
+            assert sum(touch(piece, box) for piece in pieces[i] for box in boxes) == 2
+            level += max(y for _, y in line) == max(line[0][1], line[-1][1])
+        for i, j in combinations(range(len(lines)), 2):
+            meetings = [(a, b) for a, b in product(pieces[i], pieces[j]) if touch(a, b)]
+            assert len(meetings) == interleave(spans[i], spans[j])
+            assert all(cross_cleanly(a, b) for a, b in meetings)
+            crossed += len(meetings)
+    assert crossed > 1000 and level > 300
+
+
+def test_a_hyperlink_has_a_riser_to_each_block_in_between():
+    instance = lbc.Instance(
+        [lbc.Bar(name, (1,)) for name in "ABC"], [lbc.Link(("A", "B", "C"), (2, 2, 2))]
+    )
+    (trunk, riser), _ = drawn(lbc.Layout(instance))
+    track = max(y for _, y in trunk)
+    assert track > 3
+    assert riser[0] == pytest.approx([0.78, 2]) and riser[-1][1] == track
