@@ -67,6 +67,21 @@ def find_table(rows: list[Row], options: ReadOptions, notes: list[str]) -> Table
     return Table(rows[first], rows[first + 1 :])
 
 
+def labels_first(table: Table) -> Table:
+    """Move a square matrix's row labels to the front, if they stand in a later, unnamed column."""
+    rows, names = [table.head, *table.body], sorted(filter(None, table.head.cells))
+    column = [*table.head.cells, ""].index("")
+    if not column or len(names) != len(table.body):
+        return table
+    if names != sorted(row.at(column) for row in table.body):
+        return table
+    head, *body = (
+        Row(row.place, [row.at(column), *row.cells[:column], *row.cells[column + 1 :]])
+        for row in rows
+    )
+    return Table(head, body)
+
+
 def without_remarks(body: list[Row], labels: Iterable[str] = ()) -> list[Row]:
     """Leave out lines at the end that have one cell only, unless that is one of these labels."""
     end, known = len(body), set(labels)

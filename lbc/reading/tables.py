@@ -5,13 +5,14 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from lbc.reading.cells import Row, Sheet
-from lbc.reading.number_format import NumberFormat, is_missing
+from lbc.reading.number_format import NumberFormat, is_missing, is_number
 from lbc.reading.options import ReadOptions
 from lbc.reading.shape import (
     SAMPLE,
     find_table,
     has_header,
     is_matrix,
+    labels_first,
     mostly_numbers,
     without_remarks,
 )
@@ -39,6 +40,7 @@ class TableReader:
 
     def read_links(self) -> None:
         """Read the table as what it is, or what the options say that it is."""
+        self._table = labels_first(self._table)
         options, (head, body) = self._options, self._table
         if options.sets:
             options.refuse("matrix header source target both_ways repeats", "a table of sets")
@@ -109,12 +111,17 @@ class TableReader:
                 raise InputError(f"{row.place}: this row of the matrix has no label")
         if "" in header:
             raise InputError(f"column {header.index('') + 2} of the matrix has no label")
-        self._into.notes.append(f"read a matrix of {len(labels)} by {len(header)}")
-        converters.add_matrix_labels(self._into, labels, header)
-        numbers = self._numbers(body, range(1, len(header) + 1))
+        named = dict(enumerate(header, 1))
+        remarks = [i for i, name in named.items() if name not in labels and _is_text(i, body)]
+        if remarks:
+            message = f"skipped {listing(map(named.pop, remarks))}: text beside the matrix"
+            warnings.warn(message, DataWarning, stacklevel=2)
+        self._into.notes.append(f"read a matrix of {len(labels)} by {len(named)}")
+        converters.add_matrix_labels(self._into, labels, [*named.values()])
+        numbers = self._numbers(body, named)
         for row in body:
-            for target, cell in zip(header, row.cells[1:], strict=False):
-                if not is_missing(cell):
+            for i, target in named.items():
+                if not is_missing(cell := row.at(i)):
                     place = f"{row.place}, column {quote(target)}"
                     self._into.add_edge(row.cells[0], target, numbers.read(cell, place), place)
 
@@ -172,6 +179,11 @@ def _require_width(body: list[Row], width: int) -> None:
                 f"{row.place} has {len(row.cells)} cells, and the table has "
                 f"{counted(width, 'column')}; does a name or number need quotation marks?"
             )
+
+
+def _is_text(column: int, body: list[Row]) -> bool:
+    filled = [row.at(column) for row in body if not is_missing(row.at(column))]
+    return bool(filled) and not any(map(is_number, filled))
 
 
 def _is_set(name: str, column: int, body: list[Row]) -> bool:

@@ -44,6 +44,7 @@ SAME = {
     "matrix with a short header": MATRIX[1:].replace(",", " "),
     "matrix under a title": "Flows\n" + MATRIX,
     "triangle": ",Zürich,007,NA\nZürich,,1234.5\n007,NA,-,2\nNA,,,7\n",
+    "labels last": "Zürich,007,NA,\n0,1234.5,0,Zürich\n1234.5,0,2,007\n0,2,7,NA\n",
     "shuffled columns": ",NA,Zürich,007\nZürich,0,0,1234.5\n007,2,1234.5,0\nNA,7,0,2\n",
 }
 
@@ -122,6 +123,7 @@ def test_a_bad_table_names_the_place(write, content, message):
     ("content", "message"),
     [
         (",A,B,Total\nA,0,1,1\nB,1,0,1\nTotal,1,1,2\n", "'Total' looks like a totals row"),
+        (",A,B,Remarks\nA,0,1,checked\nB,1,0,\n", "skipped 'Remarks': text beside the matrix"),
         (CLEAN + "Total,,1243.5\n", "skipped line 5, a totals row"),
         (CLEAN + "Source: the office\n", "below the table, from line 5"),
         ("from,to\nEast Asia,east.asia\n", "'East Asia' / 'east.asia'"),
