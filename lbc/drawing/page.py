@@ -73,7 +73,8 @@ class _Panel:
         width, height = left + self.width + 8, self.height + labels.depth + 24
         parts = [
             f'<svg viewBox="{-left:.0f} -8 {width:.0f} {height:.0f}" font-size="{FONT_SIZE}" '
-            f'width="{width * PIXELS_A_POINT:.0f}" role="group" aria-label="Linked bar chart">',
+            f'width="{width * PIXELS_A_POINT:.0f}" style="min-width:{width:.0f}px" '
+            'role="group" aria-label="Linked bar chart">',
             f'<path class="axis" d="M0 0V{self.height}H{self.width}"/>',
         ]
         for value, text in values.items():
