@@ -25,7 +25,7 @@ def corridor(geometry: Geometry, clock: Clock, low: Array, high: Array) -> tuple
     is_middle = g.partner == np.arange(g.block_count)
 
     def target(position: Array) -> Array:
-        partner_y = g.centre_at(g.partner, position[g.partner])
+        partner_y = g.centre_at(slice(None), position)[g.partner]
         return np.where(is_middle, between, np.maximum(between, partner_y))
 
     # A target beyond a block's reach acts as one at the end of its reach.
