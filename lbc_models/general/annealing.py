@@ -7,7 +7,7 @@ from lbc_models.problem.geometry import RIGHTWARD, Geometry
 from lbc_models.problem.numbers import Array
 from lbc_models.problem.search import Clock
 
-STEPS_A_ROUND, MOST_ROUNDS = 2000, 400
+STEPS_A_ROUND = 2000
 
 
 class _Bar:
@@ -93,7 +93,9 @@ class _Bar:
         return change
 
 
-def anneal(geometry: Geometry, stack: list[int], centre: Array, clock: Clock) -> list[int]:
+def anneal(
+    geometry: Geometry, stack: list[int], centre: Array, most_rounds: int, clock: Clock
+) -> list[int]:
     """Shorten a bar's links while the other bars keep these centres. Stops quietly on time."""
     bar, rng = _Bar(geometry, stack, centre), random.Random(0)
     moves = [bar.trade] * 4 * bool(bar.open_gaps) + [bar.swap] * (
@@ -107,7 +109,7 @@ def anneal(geometry: Geometry, stack: list[int], centre: Array, clock: Clock) ->
     hot = sum(heights) / len(heights)
     cold = max(hot / 1000, min(map(int.__sub__, heights[1:], heights)) / 4)
     free = sum(map(len, bar.gaps))
-    rounds = min(MOST_ROUNDS, 1 + free * len(bar.linked) // 4) if moves else 0
+    rounds = min(most_rounds, 1 + free * len(bar.linked) // 4) if moves else 0
     for done in range(rounds):
         if best_cost <= least or not clock.remaining:
             break

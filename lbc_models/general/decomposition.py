@@ -1,5 +1,6 @@
 """Solve any instance: narrow it, then give each set of bars that interact a model of its own."""
 
+import math
 from functools import partial
 
 import numpy as np
@@ -16,7 +17,7 @@ from lbc_models.models.formulation import (
     new_solver,
     solver_geometry,
 )
-from lbc_models.models.stacking_graph import StackingGraph, down_set_count
+from lbc_models.models.stacking_graph import StackingGraph, down_set_count, free_blocks
 from lbc_models.problem.geometry import Geometry
 from lbc_models.problem.link_types import dependent_links, spanning_trees
 from lbc_models.problem.objective import Objective
@@ -24,6 +25,8 @@ from lbc_models.problem.search import Search
 
 #: From this many arcs on, HiGHS closes a flow model about three times as fast as CP-SAT.
 ARCS_FOR_MILP = 1500
+#: Counting is quicker where a pruned graph has more arcs, and its free blocks more subsets.
+MOST_ARCS, MOST_SUBSETS = 1000, 32
 #: The stacking graphs are pruned already, so a deep presolve takes longer than it saves.
 LIGHT_PRESOLVE = {"max_presolve_iterations": 1, "cp_model_probing_level": 0, "symmetry_level": 0}
 
@@ -45,8 +48,8 @@ def solve_decomposed(search: Search) -> None:
 
     # Links between components are independent, so each can be solved against the others'
     # present stacking, and what the components gain adds up.
-    costs = objective.link_costs(g, narrowed.centre)
-    components = sorted(_components(g, narrowed, bool(objective.per_bend)), key=len)
+    costs, bends = objective.link_costs(g, narrowed.centre), bool(objective.per_bend)
+    components = sorted(_components(g, narrowed, bends), key=len)
     possible_gain = [int((costs - least)[links_at(g, bars)].sum()) for bars in components]
     order, total, gained = narrowed.order.copy(), int(costs.sum()), 0
 
@@ -62,10 +65,13 @@ def solve_decomposed(search: Search) -> None:
         for i, bars in enumerate(components):
             if not possible_gain[i]:
                 continue
-            encodings = {bar: _encoding(g, narrowed, bar) for bar in bars}
+            encodings = {bar: _encoding(g, narrowed, bar, bends) for bar in bars}
             backend, options = _backend(g, objective, encodings)
             solver = new_solver(backend)
             model = Formulation(solver, g, objective, search.clock, encodings, narrowed.order)
+            for bar in bars:
+                if bar in narrowed.paths and isinstance(encodings[bar], str):
+                    _keep_in_range(model, narrowed, bar)
             model.start_from(narrowed.order)
             present = int(costs[model.links].sum())
             progress = partial(report, present, present - possible_gain[i])
@@ -94,10 +100,23 @@ def _components(g: Geometry, narrowed: Narrowing, bends: bool) -> list[list[int]
     return joined + [[bar] for bar in narrowed.open_bars if bar not in taken]
 
 
-def _encoding(g: Geometry, narrowed: Narrowing, bar: int) -> str | StackingGraph:
-    if bar in narrowed.paths:
-        return narrowed.paths[bar].graph
-    return choose_encoding(g, bar)
+def _encoding(g: Geometry, narrowed: Narrowing, bar: int, bends: bool) -> str | StackingGraph:
+    if bar not in narrowed.paths:
+        return choose_encoding(g, bar)
+    graph = narrowed.paths[bar].graph
+    subsets = math.prod(len(same) + 1 for same in free_blocks(g, bar))
+    # Without bands, bends take big-M constraints, which are weaker than even a large graph.
+    too_large = len(graph.tail) > MOST_ARCS and subsets > MOST_SUBSETS and not bends
+    return "counts" if too_large else graph
+
+
+def _keep_in_range(model: Formulation, narrowed: Narrowing, bar: int) -> None:
+    """Hold a bar that is modelled without its pruned graph to the ranges that split the bars."""
+    g = model.geometry
+    for block in range(g.left[bar], g.start[bar + 1]):
+        centre = model.encoding(bar).centre(block)
+        model.solver.add(centre >= int(narrowed.lowest[block]))
+        model.solver.add(centre <= int(narrowed.highest[block]))
 
 
 def _backend(

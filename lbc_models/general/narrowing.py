@@ -17,6 +17,8 @@ from lbc_models.problem.search import Clock
 
 #: A bar with more down-sets than this is annealed, not listed.
 MOST_LISTED = 10_000
+#: The effort for a lone bar, whose targets are certain. Among many, far less pays.
+ANNEALING_ROUNDS = 400
 MOST_PRUNING_ROUNDS = 12
 #: The most entries of one array: down-sets by blocks, or centres by centres.
 MOST_PAIRS = 2_000_000
@@ -58,10 +60,7 @@ class Narrowing:
             if not g.has_parallel_group[bar] and down_set_count(g, bar) <= most:
                 self.paths[bar] = BarPaths(g, self._objective, StackingGraph.of(g, bar, shapes))
                 self._reply(bar)
-        for bar in self._bars:
-            if bar not in self.paths:
-                self._clock.check()
-                self._anneal(bar)
+        self._anneal_all([bar for bar in self._bars if bar not in self.paths])
         pending = set(self.paths)
         for _ in range(MOST_PRUNING_ROUNDS):
             changed = [bar for bar in sorted(pending) if self._narrow(bar)]
@@ -86,7 +85,18 @@ class Narrowing:
             )
         return improved
 
-    def _anneal(self, bar: int) -> None:
+    def _anneal_all(self, bars: list[int]) -> None:
+        """A quick pass first, so that a short time limit leaves no bar as it was."""
+        for bar in bars:
+            self._clock.check()
+            self._anneal(bar, 1, self._clock)
+        # The models that follow need most of the time, to give a bound.
+        patience = Clock(self._clock.remaining / 4)
+        for bar in bars:
+            if patience.remaining:
+                self._anneal(bar, max(2, ANNEALING_ROUNDS // len(bars) ** 2), patience)
+
+    def _anneal(self, bar: int, rounds: int, clock: Clock) -> None:
         g, before = self._geometry, self._stack(bar)
         blocks = np.arange(g.left[bar], g.start[bar + 1])
 
@@ -95,7 +105,7 @@ class Narrowing:
             return int(self._objective.block_cost(g, blocks, *ends).sum())
 
         cost_before = cost()
-        self._adopt(bar, anneal(g, before, self.centre, self._clock))
+        self._adopt(bar, anneal(g, before, self.centre, rounds, clock))
         if cost() > cost_before:
             self._adopt(bar, before)
 

@@ -11,7 +11,7 @@ import lbc
 from lbc_models.problem import search
 from tests.support import exact, reference, score, small, three_bars, varied, with_floats
 
-TOO_HARD = lbc.generate("complete", 14, free_blocks=14, seed=1)
+TOO_HARD = lbc.generate("ruler", 33, free_blocks=14)
 
 
 @pytest.mark.parametrize("objective", ["length", "bends"])

@@ -1,7 +1,7 @@
 import pytest
 
 import lbc
-from lbc_models.general import narrowing
+from lbc_models.general import decomposition, narrowing
 from lbc_models.models import formulation
 from tests.support import OPTIMA, reference, varied, with_floats
 
@@ -28,6 +28,23 @@ def test_larger_instances_match_the_undivided_model():
             assert key(lbc.solve(instance, objective=objective)) == key(
                 lbc.solve(instance, "milp", objective)
             )
+
+
+@pytest.mark.parametrize(
+    ("module", "limits"),
+    [(decomposition, ["MOST_ARCS", "MOST_SUBSETS"]), (narrowing, ["MOST_LISTED"])],
+    ids=["counted after pruning", "annealed"],
+)
+def test_the_routes_for_large_bars_match_brute_force(monkeypatch, module, limits):
+    for limit in limits:
+        monkeypatch.setattr(module, limit, 0)
+    for seed in range(150):
+        instance = varied(seed).with_rules(unlinked="free", parallel="fixed")
+        result = lbc.solve(instance)
+        assert (result.status, result.value) == (
+            "optimal",
+            lbc.solve(instance, "brute-force").value,
+        )
 
 
 def test_bends_of_full_precision_floats_are_exact():
