@@ -25,7 +25,7 @@ FLOAT_SLACK = Fraction(1, 10**12)
 
 
 class Run(NamedTuple):
-    """One solver's answer. ``status`` is optimal, stopped, refused or failed."""
+    """One solver's answer. ``status`` is optimal, stopped, refused, failed or refuted."""
 
     method: str
     status: str
@@ -35,10 +35,14 @@ class Run(NamedTuple):
 
 
 class _Claim(NamedTuple):
-    """The optimum lies from ``low`` to ``high``; each is (value, bends that break a tie)."""
+    """The optimum lies from ``low`` to ``high``; each is (value, bends that break a tie).
+
+    ``witnessed`` says whether a checked layout reaches ``high``.
+    """
 
     low: tuple[Fraction, float]
     high: tuple[Fraction, float]
+    witnessed: bool = True
 
 
 @dataclass(frozen=True)
@@ -104,15 +108,18 @@ def compare(
             for name, claim in claims.items()
             if claim.low > claims[lowest].high
         ]
-    return Comparison(tuple(runs), tuple(faults))
+    witnesses = [claim.high for claim in claims.values() if claim.witnessed]
+    refuted = {name for name, claim in claims.items() if witnesses and claim.low > min(witnesses)}
+    judged = (run._replace(status="refuted") if run.method in refuted else run for run in runs)
+    return Comparison(tuple(judged), tuple(faults))
 
 
 def _judge(instance: Instance, answer: Any, objective: str) -> tuple[str, int | float, _Claim]:
     if isinstance(answer, numbers.Real | Decimal):
         number = exact(answer, "the value")
         slack = Fraction(number) * FLOAT_SLACK * isinstance(answer, float)
-        claim = _Claim((Fraction(number) - slack, 0), (Fraction(number) + slack, float("inf")))
-        return "optimal", nearest(number), claim
+        low, high = (Fraction(number) - slack, 0), (Fraction(number) + slack, float("inf"))
+        return "optimal", nearest(number), _Claim(low, high, witnessed=False)
     if not isinstance(answer, Result):
         layout = answer if isinstance(answer, Layout) else Layout(instance, list(answer))
         score = layout.bends if objective == "bends" else layout._exact_length

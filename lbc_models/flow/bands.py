@@ -42,20 +42,21 @@ class Quadratic:
 
 @dataclass(frozen=True)
 class Banded:
-    """The total length as a `Quadratic`, and what its variables and terms stand for.
+    """The total length as a `Quadratic`, and what its variables stand for.
+
+    Its quadratic terms are the bands, link by link and from the bottom up, as in a certificate.
 
     Attributes
     ----------
     block, column : Array
         For each variable: its leftward block, and its rightward block's index in that chain.
-    band_link : Array
-        For each quadratic term, its link. A link's bands are listed from the bottom up.
+    low : Array
+        Each block's least position.
     """
 
     problem: Quadratic
     block: Array
     column: Array
-    band_link: Array
     low: Array
 
     def positions(self, x: Array) -> Array:
@@ -122,7 +123,7 @@ def banded(geometry: Geometry, low: Array | None = None, high: Array | None = No
 
     premise, conclusion = _monotone(g, left, column, low, cell_base)
     problem = Quadratic(constant, linear, u, v, weight, premise, conclusion)
-    return Banded(problem, left, column, link, low)
+    return Banded(problem, left, column, low)
 
 
 def _bands(

@@ -33,6 +33,13 @@ def test_all_methods_agree_in_a_campaign(objective):
     assert len(outcome.classes) == 5
 
 
+def test_only_a_checked_layout_refutes_a_claim():
+    instance, line = small("gap")[0]
+    solvers = {"too high": lambda _: line["length"] + 1, "too low": lambda _: line["length"] - 1}
+    runs = lbc.crosscheck(instance, solvers, methods=["auto"]).runs
+    assert [run.status for run in runs] == ["optimal", "refuted", "optimal"]
+
+
 def test_a_refusal_or_time_out_is_no_agreement():
     comparison = lbc.crosscheck(
         small("free-unlinked")[0][0], methods=["dp-forest", "cpsat"], time_limit=0
