@@ -1,8 +1,9 @@
-"""Derive les_miserables.json from the graph that networkx ships.
+"""Derive les_miserables.json and les_miserables.csv from the graph that networkx ships.
 
 The data is D. E. Knuth's, from The Stanford GraphBase (1993): how often two characters of Victor
-Hugo's novel appear in the same chapter. The ten heaviest characters become bars, in networkx's
-order, and each one's co-occurrences with all other characters become its unlinked block.
+Hugo's novel appear in the same chapter. The table has all pairs. In the instance file the ten
+heaviest characters are the bars, in networkx's order, and each one's co-occurrences with all other
+characters are its unlinked block.
 """
 
 from pathlib import Path
@@ -12,6 +13,9 @@ import networkx as nx
 import lbc
 
 graph = nx.les_miserables_graph()
+rows = [f"{a},{b},{weight}\n" for a, b, weight in graph.edges(data="weight")]
+Path(__file__).with_name("les_miserables.csv").write_text("source,target,weight\n" + "".join(rows))
+
 totals = dict(graph.degree(weight="weight"))
 heaviest = sorted(graph, key=totals.get, reverse=True)[:10]
 names = [name for name in graph if name in heaviest]
