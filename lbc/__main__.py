@@ -1,8 +1,6 @@
 """``python -m lbc``"""
 
-import sys
-
-from lbc.cli.main import main
+from lbc.cli.main import script
 
 if __name__ == "__main__":
-    sys.exit(main())
+    script()

@@ -5,12 +5,14 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from typing import NoReturn
 
 import lbc
 from lbc.cli import commands
 from lbc.cli.arguments import parser
 from lbc.cli.crosscheck import crosscheck
 from lbc_models.problem.text import printable
+from lbc_models.solvers.interface import exit_now
 
 _FAILURES: dict[type[BaseException], tuple[int, str]] = {
     lbc.CheckFailed: (1, "REJECTED"),
@@ -46,3 +48,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         status = 141
     return status
+
+
+def script() -> NoReturn:
+    """The ``lbc`` program."""
+    exit_now(main())

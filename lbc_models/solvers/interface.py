@@ -1,9 +1,11 @@
 """What a formulation may ask of a solver."""
 
+import os
+import sys
 import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple, Protocol, TypeAlias
+from typing import Any, NamedTuple, NoReturn, Protocol, TypeAlias
 
 from lbc_models.problem.search import Clock
 
@@ -14,6 +16,7 @@ Report: TypeAlias = Callable[[float, float], None]
 
 #: How long a solver gets to hand in its answer after it was told to stop.
 GRACE_SECONDS = 1.0
+_THREAD_NAME = "lbc solver"
 
 
 class Outcome(NamedTuple):
@@ -52,6 +55,15 @@ class Solver(Protocol):
     ) -> Outcome: ...
 
 
+def exit_now(status: int) -> NoReturn:
+    """End the process, without waiting for a solver that is still winding down."""
+    if any(thread.name == _THREAD_NAME for thread in threading.enumerate()):
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(status)
+    sys.exit(status)
+
+
 def run_stoppably(work: Callable[[], object], stop: Callable[[], object], clock: Clock) -> bool:
     """Run native code in a thread, so that this one stays free to hear Ctrl-C.
 
@@ -68,7 +80,8 @@ def run_stoppably(work: Callable[[], object], stop: Callable[[], object], clock:
         finally:
             done.set()
 
-    threading.Thread(target=guarded, daemon=True, name="lbc solver").start()
+    # Not a daemon: native code that returns while Python shuts down aborts the process.
+    threading.Thread(target=guarded, name=_THREAD_NAME).start()
     stopped_at = None
     while not done.is_set():
         try:

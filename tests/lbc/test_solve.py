@@ -141,6 +141,19 @@ def test_ctrl_c_in_a_running_solver_returns_the_best_so_far(backend, tmp_path):
     assert child.returncode == 0
 
 
+@pytest.mark.parametrize(
+    ("ending", "status", "output"), [("", 0, "False\nended\n"), ("i.exit_now(3)", 3, "False\n")]
+)
+def test_python_waits_for_a_deaf_solver_and_the_program_does_not(ending, status, output):
+    code = (
+        "import threading, lbc_models.solvers.interface as i; i.GRACE_SECONDS = 0; "
+        "work = lambda: (threading.main_thread().join(), print('ended')); "
+        f"print(i.run_stoppably(work, int, i.Clock(0))); {ending}"
+    )
+    child = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert (child.returncode, child.stdout) == (status, output)
+
+
 @pytest.mark.parametrize("terminal", [True, False])
 def test_progress_shows_on_a_terminal_only(monkeypatch, terminal):
     stream = io.StringIO()
