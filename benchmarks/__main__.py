@@ -1,0 +1,55 @@
+"""Run the benchmarks, or those named, and write their tables into docs/performance.md."""
+
+import os
+import platform
+import re
+import sys
+from collections.abc import Callable
+from importlib.metadata import version
+from pathlib import Path
+
+from benchmarks import scale, solvers
+from benchmarks.scale import Rows
+from lbc_models.problem.files import write_text
+
+PAGE = Path("docs/performance.md")
+
+
+def machine() -> Rows:
+    """The hardware and the versions."""
+    info = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    packages = ("numpy", "ortools", "highspy", "pulp", "pytoulbar2")
+    processor = f"{model[1] if model else platform.machine()}, {os.cpu_count()} cores"
+    return [
+        ["processor", "Python", *packages],
+        [processor, platform.python_version(), *map(version, packages)],
+    ]
+
+
+def _alone(table: Callable[[], Rows]) -> Callable[[], dict[str, Rows]]:
+    return lambda: {table.__name__: table()}
+
+
+_TABLES = (
+    *(machine, scale.startup, scale.against_json, scale.growth, scale.long_path),
+    *(scale.certificates, scale.bar_orders, solvers.generalised),
+)
+BENCHMARKS = {
+    **{table.__name__: _alone(table) for table in _TABLES},
+    "classic": lambda: solvers.classic(PAGE.with_name("images") / "benchmarks.png"),
+}
+
+
+def main() -> None:
+    for benchmark in sys.argv[1:] or BENCHMARKS:
+        for name, (header, *body) in BENCHMARKS[benchmark]().items():
+            rows = header, ["---"] + ["--:"] * (len(header) - 1), *body
+            table = "".join(f"| {' | '.join(row)} |\n" for row in rows)
+            print(f"{name}\n{table}", flush=True)
+            before, start, rest = PAGE.read_text("utf-8").partition(f"<!-- {name} -->\n")
+            write_text(PAGE, before + start + table + rest[rest.index("<!-- end -->") :])
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,144 @@
+"""Large instances, growth, certificates, bar orders and start-up."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import tracemalloc
+from functools import partial
+from pathlib import Path
+from typing import TypeAlias
+
+import lbc
+from benchmarks.instances import CLASSIC, load
+from benchmarks.measure import median_seconds, peak_megabytes
+
+Rows: TypeAlias = list[list[str]]
+
+GROWTH = {
+    "sparse": ("random:10000:50000", "random:100000:500000"),
+    "path": ("path:20000", "path:200000"),
+    "ruler": ("ruler:8193", "ruler:81930"),
+}
+
+
+def _proved(instance: lbc.Instance, method: str = "auto") -> None:
+    if lbc.solve(instance, method, progress=False).status != "optimal":
+        raise RuntimeError("a benchmark was not solved")
+
+
+def _against_json_here(path: str) -> list[float]:
+    text = Path(path).read_text()
+    loading = median_seconds(partial(json.loads, text), 3)
+    document = json.loads(text)
+    validating = median_seconds(partial(lbc.Instance.from_dict, document), 3)
+    instance = lbc.Instance.from_dict(document)
+    del document
+    _proved(lbc.generate("path", 5))
+    return [loading, validating, median_seconds(partial(_proved, instance), 3), peak_megabytes()]
+
+
+def against_json() -> Rows:
+    """`auto` beside the time that it takes just to parse the instance's file."""
+    rows = [
+        ["instance", "`json.loads`", "`from_dict`", "`auto`", "`auto` / `json.loads`", "peak MB"]
+    ]
+    for name in ("random:200000:1000000", "complete:300"):
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "instance.json")
+            path.write_text(json.dumps(load(name).to_dict(), separators=(",", ":")))
+            output = subprocess.check_output([sys.executable, "-m", "benchmarks.scale", path])
+        loading, validating, solving, peak = json.loads(output)
+        times = [f"{seconds:.3g}" for seconds in (loading, validating, solving)]
+        rows.append([name, *times, f"{solving / loading:.1f}", f"{peak:.0f}"])
+    return rows
+
+
+def growth() -> Rows:
+    """Ten times the bars. Memory is the peak of what the solve allocates through Python."""
+    rows = [["family", "instances", "seconds", "time ratio", "MB", "memory ratio"]]
+    for family, names in GROWTH.items():
+        seconds, peaks = [], []
+        for instance in map(load, names):
+            seconds.append(median_seconds(partial(_proved, instance), 5))
+            tracemalloc.start()
+            _proved(instance)
+            peaks.append(tracemalloc.get_traced_memory()[1] / 2**20)
+            tracemalloc.stop()
+        cells = [family, ", ".join(names)]
+        for small, large in (seconds, peaks):
+            cells += [f"{small:.3g}, {large:.3g}", f"{large / small:.1f}"]
+        rows.append(cells)
+    return rows
+
+
+def long_path() -> Rows:
+    """The dynamic programs on one component of 100,000 bars."""
+    instance, methods = load("path:100002"), ("auto", "dp-forest", "dp-nadl-forest", "dp-fpt")
+    seconds = [f"{median_seconds(partial(_proved, instance, method)):.3g}" for method in methods]
+    return [["instance", *methods], ["path:100002", *seconds]]
+
+
+def certificates() -> Rows:
+    """What a certificate takes to make, to store and to check."""
+    rows = [["instance", "solve", "certify", "check", "certificate, kB", "hard spots"]]
+    for name in CLASSIC:
+        instance = load(name)
+        result = lbc.solve(instance)
+        certified = lbc.certify(result)
+        document, certificate = certified.to_dict(), certified.certificate or {}
+        if not lbc.check(document).optimal:
+            raise RuntimeError(f"the certificate of {name} does not prove it optimal")
+        steps = (
+            partial(_proved, instance),
+            partial(lbc.certify, result),
+            partial(lbc.check, document),
+        )
+        sizes = f"{len(json.dumps(certificate)) / 1000:.1f}", str(len(certificate.get("spots", ())))
+        rows.append([name, *(f"{median_seconds(step):.2g}" for step in steps), *sizes])
+    return rows
+
+
+def bar_orders() -> Rows:
+    """`solve_order` at its default effort and seed, beside the given order."""
+    rows = [
+        [
+            "instance",
+            "total length, given",
+            "found",
+            "seconds",
+            "crossings, given",
+            "found",
+            "seconds",
+        ]
+    ]
+    for name in ("karate", "les_miserables", "complete:9"):
+        instance = load(name)
+        given = lbc.solve_order(instance, "given")
+        by_length = lbc.solve_order(instance, "length", pitch=1, progress=False)
+        by_crossings = lbc.solve_order(instance, "crossings", progress=False)
+        assert given.order and by_length.order and by_crossings.order
+        figures = (
+            *(given.value + given.order.steps, by_length.order.total, round(by_length.seconds, 1)),
+            *(given.order.crossings, by_crossings.order.crossings, round(by_crossings.seconds, 1)),
+        )
+        rows.append([name, *map(str, figures)])
+    return rows
+
+
+def startup() -> Rows:
+    """The whole process of `lbc solve` on the demo."""
+    demo = [str(Path(sys.executable).with_name("lbc")), "solve", "examples/les_miserables.json"]
+    # An installed package has its bytecode cached, as NumPy does.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+    numpy, solving = (
+        median_seconds(partial(subprocess.check_output, command), 21)
+        for command in ([sys.executable, "-c", "import numpy"], demo)
+    )
+    figures = [f"{numpy:.3f}", f"{solving:.3f}", f"{solving / numpy:.1f}"]
+    return [['`python -c "import numpy"`', "`lbc solve`", "ratio"], figures]
+
+
+if __name__ == "__main__":
+    print(json.dumps(_against_json_here(sys.argv[1])))
