@@ -11,7 +11,7 @@ import numpy as np
 from lbc_models.errors import NotApplicable
 from lbc_models.problem.instance import Instance
 from lbc_models.problem.layout import Block, Layout
-from lbc_models.problem.numbers import Array
+from lbc_models.problem.numbers import INT64_ROOM, Array
 from lbc_models.problem.search import Clock, Search
 
 MAX_LAYOUTS = 20_000_000
@@ -113,7 +113,7 @@ def solve_brute_force(search: Search) -> None:
     every, objective = _Enumeration(search.instance), search.objective
     stacks = every.all_stackings(search.clock, MAX_LAYOUTS)
     dtype, totals = objective.dtype(search.geometry), [sum(bar.values()) for bar in every.heights]
-    if max(totals) >= 2**58:
+    if max(totals) >= INT64_ROOM:
         dtype = object
     centres = [every.centres(bar, options, dtype) for bar, options in enumerate(stacks)]
     spans = defaultdict(list)

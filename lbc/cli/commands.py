@@ -20,6 +20,11 @@ def note(text: str) -> None:
     print(f"note: {printable(text)}", file=sys.stderr)
 
 
+def wrote(path: str) -> None:
+    """Tell the user that a file is written."""
+    print(f"wrote {printable(path)}", file=sys.stderr)
+
+
 def read_instance(path: str, arguments: Namespace) -> lbc.Instance:
     """Read a file as the flags say."""
     options = {option.name: getattr(arguments, option.name) for option in fields(ReadOptions)}
@@ -48,7 +53,7 @@ def _deliver(result: lbc.Result, arguments: Namespace) -> None:
             color_by=arguments.color_by,
             compare=arguments.compare,
         )
-        print(f"wrote {printable(path)}", file=sys.stderr)
+        wrote(path)
 
 
 def _report(result: lbc.Result, arguments: Namespace) -> None:
@@ -130,7 +135,7 @@ def export(arguments: Namespace) -> int:
     model = lbc.Model(instance, "milp", objective=arguments.objective, **_model_choices(arguments))
     for path in arguments.output:
         model.export(path)
-        print(f"wrote {printable(path)}", file=sys.stderr)
+        wrote(path)
     outweighs = 4 * len(instance.links) + 1
     meaning = {
         "length": f"the length times {model.scale}",

@@ -11,7 +11,7 @@ from itertools import count
 from pathlib import Path
 
 import lbc
-from lbc.cli.commands import note, read_instance
+from lbc.cli.commands import note, read_instance, wrote
 from lbc.crosschecking import contenders
 from lbc_models.problem.text import printable, quote
 from verification.campaign import shrink_disagreement
@@ -76,7 +76,7 @@ def _save(instance: lbc.Instance, path: str | None) -> None:
     names = (f"disagreement{f'-{i}' * (i > 1)}.json" for i in count(1))
     path = path or next(name for name in names if not Path(name).exists())
     instance.save(path)
-    print(f"wrote {printable(path)}", file=sys.stderr)
+    wrote(path)
 
 
 def _import_solver(name: str) -> SolverFunction:

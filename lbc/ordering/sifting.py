@@ -8,6 +8,7 @@ were then its ends.
 import numpy as np
 
 from lbc_models.problem.arrays import offsets, range_maximum
+from lbc_models.problem.crossings import spans
 from lbc_models.problem.geometry import Geometry
 from lbc_models.problem.numbers import Array
 
@@ -18,7 +19,7 @@ class Sifter:
     def __init__(self, geometry: Geometry, centre: Array, ranking: Array) -> None:
         g, bar_at = geometry, ranking.argsort()
         self.count, self.height = g.bar_count, g.bar_height[ranking].astype(float)
-        self.a, self.b = bar_at[g.bar[g.first]], bar_at[g.bar[g.last]]
+        self.a, self.b = (bar_at[places] for places in spans(g))
         self.level = np.maximum(centre[g.first], centre[g.last]).astype(float)
         self.arity = g.arity.astype(float)
         ends = np.append(self.a, self.b)

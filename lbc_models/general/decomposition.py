@@ -1,6 +1,5 @@
 """Solve any instance: narrow it, then give each set of bars that interact a model of its own."""
 
-import math
 from functools import partial
 
 import numpy as np
@@ -17,7 +16,7 @@ from lbc_models.models.formulation import (
     new_solver,
     solver_geometry,
 )
-from lbc_models.models.stacking_graph import StackingGraph, down_set_count, free_blocks
+from lbc_models.models.stacking_graph import StackingGraph, down_set_count, free_subset_count
 from lbc_models.problem.geometry import Geometry
 from lbc_models.problem.link_types import dependent_links, spanning_trees
 from lbc_models.problem.objective import Objective
@@ -104,7 +103,7 @@ def _encoding(g: Geometry, narrowed: Narrowing, bar: int, bends: bool) -> str | 
     if bar not in narrowed.paths:
         return choose_encoding(g, bar)
     graph = narrowed.paths[bar].graph
-    subsets = math.prod(len(same) + 1 for same in free_blocks(g, bar))
+    subsets = free_subset_count(g, bar)
     # Without bands, bends take big-M constraints, which are weaker than even a large graph.
     too_large = len(graph.tail) > MOST_ARCS and subsets > MOST_SUBSETS and not bends
     return "counts" if too_large else graph

@@ -41,10 +41,15 @@ def fixed_base(geometry: Geometry, bar: int) -> range:
     return range(first, first if geometry.has_free_blocks[bar] else geometry.left[bar])
 
 
+def free_subset_count(geometry: Geometry, bar: int) -> int:
+    """The subsets of a bar's free blocks, not telling those of equal height apart."""
+    return math.prod(len(same) + 1 for same in free_blocks(geometry, bar))
+
+
 def down_set_count(geometry: Geometry, bar: int) -> int:
     """An upper bound on the nodes of a bar's graph."""
     linked = (1 + sum(2 ** len(group) - 1 for group in chain) for chain in chains(geometry, bar))
-    return math.prod(linked) * math.prod(len(same) + 1 for same in free_blocks(geometry, bar))
+    return math.prod(linked) * free_subset_count(geometry, bar)
 
 
 def _chain_graph(groups: list[list[int]], count: int) -> tuple[Array, Array, Array]:

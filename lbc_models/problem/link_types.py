@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lbc_models.problem.crossings import spans
 from lbc_models.problem.geometry import Geometry
 from lbc_models.problem.numbers import Array
 
@@ -33,7 +34,8 @@ def dependent_links(
 
 def is_adjacent(geometry: Geometry) -> Array:
     """For each link, whether its bars are neighbours."""
-    return geometry.bar[geometry.last] - geometry.bar[geometry.first] == 1
+    first, last = spans(geometry)
+    return last - first == 1
 
 
 def link_types(geometry: Geometry, dependent: Array) -> Array:
@@ -83,8 +85,7 @@ def link_bars(geometry: Geometry, link: int) -> tuple[int, int]:
 def spanning_trees(geometry: Geometry, links: Iterable[int]) -> list[Tree]:
     """A tree for each component of these links, taking each link in turn if it closes no cycle."""
     chosen = np.fromiter(links, dtype=np.int64)
-    firsts = geometry.bar[geometry.first[chosen]].tolist()
-    lasts = geometry.bar[geometry.last[chosen]].tolist()
+    firsts, lasts = (bars[chosen].tolist() for bars in spans(geometry))
     leader = {bar: bar for bar in firsts + lasts}
 
     def leftmost(bar: int) -> int:
