@@ -16,7 +16,7 @@ import lbc
 from lbc_models.models.formulation import Formulation
 from lbc_models.problem.internal import geometry_of
 from lbc_models.search.clock import Clock
-from lbc_models.search.rounding import Grid
+from lbc_models.search.rounding import WeightGrid
 from lbc_models.search.state import Search
 from lbc_models.solvers.highs import run_highs
 from lbc_models.solvers.interface import UNAMENDED, exit_now
@@ -48,7 +48,7 @@ def program_of(search: Search, formulation: str) -> tuple[Program, int]:
     g, milp = search.geometry, Milp()
     merges = dict.fromkeys(range(g.bar_count), "merge")
     plain, banded = np.arange(g.block_count), formulation == "banded"
-    Formulation(milp, Grid(g), search.objective, search.clock, merges, plain, banded)
+    Formulation(milp, WeightGrid(g), search.objective, search.clock, merges, plain, banded)
     whole = milp.as_program()
     program, known = whole.amended(UNAMENDED)
     constant = sum(whole.costs.get(name, 0) * value for name, value in known.items())

@@ -7,6 +7,7 @@ The paper is by van den Broek, van Kreveld, Meulemans and Simons. Call them thro
 2. ``forest.py``, ``nadl_forest.py`` and ``fpt.py``: its Sections 3, 4 and 5.
 3. ``any_instance``: our program for every instance.
 4. ``methods.py``: which program takes what.
+5. ``message_passing``: prices that leave the programs few stackings to look at.
 
 ``batches.py`` and ``corridor.py`` run the first program for many bars at once, for `auto`.
 """

@@ -30,11 +30,14 @@ from lbc_models.problem.instance import Instance
 from lbc_models.problem.layout import Block, Layout
 from lbc_models.problem.parts import Bar, Link, Rules
 from lbc_models.problem.result import BarOrder, Result
-from verification.campaign import Campaign
+from verification.campaign.running import Campaign
 from verification.checker import CheckFailed, Verdict
-from verification.comparison import Comparison
-from verification.generators import generate
-from verification.three_partition import three_partition_instance, three_partition_triples
+from verification.comparison.agreement import Comparison
+from verification.generators.families import generate
+from verification.generators.three_partition import (
+    three_partition_instance,
+    three_partition_triples,
+)
 
 __version__ = "0.2.0"
 

@@ -15,8 +15,8 @@ from lbc_models.problem.objective import OBJECTIVES
 from lbc_models.problem.result import Result
 from lbc_models.search.clock import Clock, OutOfTime
 from verification import checker
-from verification.certificates import attach_certificate
-from verification.comparison import score_of
+from verification.certificates.attaching import attach_certificate
+from verification.comparison.agreement import score_of
 
 
 def certify(

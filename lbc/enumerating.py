@@ -92,10 +92,10 @@ def _stackings(search: Search) -> Iterator[Array]:
 
 def _narrowed(search: Search) -> tuple[dict[int, StackingGraph], Array, Array]:
     """The steps that prices leave to an optimum, the links that tie them, and one's centres."""
-    from lbc_models.generalised.decomposition import batches, coupled_groups
-    from lbc_models.generalised.incumbent import Incumbent
-    from lbc_models.generalised.narrowing import Narrowing
-    from lbc_models.generalised.steps import Steps
+    from exact_dp.message_passing.incumbent import Incumbent
+    from exact_dp.message_passing.narrowing import Narrowing
+    from exact_dp.message_passing.pricing import batches, coupled_groups
+    from exact_dp.message_passing.steps import Steps
 
     g, objective, clock = search.geometry, search.objective, search.clock
     groups, counts = coupled_groups(g, objective, clock)

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from exact_dp.methods import DP_METHODS, solve_dp
-from lbc.auto import solve_auto
+from lbc.auto.routes import solve_auto
 from lbc_models.basics.text import require_choice
 from lbc_models.errors import InputError, NotApplicable
 from lbc_models.flow.mincut import solve_mincut
@@ -17,7 +17,7 @@ from lbc_models.problem.link_function import Caller, CostFunction
 from lbc_models.problem.result import Result
 from lbc_models.search.clock import Clock, OutOfTime
 from lbc_models.search.state import Search
-from verification.brute_force import solve_brute_force
+from verification.comparison.brute_force import solve_brute_force
 
 _METHODS: dict[str, Callable[..., None]] = {
     "auto": solve_auto,

@@ -8,9 +8,8 @@ constraints of your own. Read the folders in this order:
 2. ``search``: what every method reports to, and what "optimal" means.
 3. ``models``: the formulations, from ``formulation.py``, on the back ends in ``solvers``.
 4. ``flow``: the length as one maximum flow, from ``mincut.py``.
-5. ``generalised``: free blocks and reorderable parallel links.
 
-``tables`` builds instances from tables and graphs, and ``basics`` has numbers, text and files.
+``conversion`` builds instances from tables and graphs, and ``basics`` has numbers, text and files.
 """
 
 __all__: list[str] = []

@@ -4,11 +4,10 @@ Call them through `lbc`: ``lbc.check(lbc.certify(result))``, ``lbc.crosscheck(in
 ``lbc.campaign()``. Read the files in this order:
 
 1. ``checker.py`` is all that a sceptic must trust. It stands alone.
-2. ``certificates.py`` makes the proofs that it checks: by ``shares.py``, or by ``prices.py``, which
-   splits ``priced_bars.py`` into ``price_cases.py``.
-3. ``brute_force.py`` tries every layout.
-4. ``comparison.py`` sets solvers against each other, on the instances of ``generators.py``, and
-   ``campaign.py`` does so at length.
+2. ``certificates`` makes the proofs that it checks.
+3. ``generators`` makes instances.
+4. ``comparison`` sets solvers against each other and against brute force.
+5. ``campaign`` does so on many instances.
 """
 
 __all__: list[str] = []

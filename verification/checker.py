@@ -457,7 +457,7 @@ class Stage(NamedTuple):
     moves: list[tuple[int, int | None, int]]
 
 
-class StackingGraph:
+class StepGraph:
     """A bar's stackings as paths. A node is a stage of each pile, and a step adds one block.
 
     The piles are the two chains, and the free blocks of each height.
@@ -535,7 +535,7 @@ class StackingGraph:
 def proved_by_prices(chart: Chart, certificate: Any) -> Inequality:
     per_unit, per_bend = per_unit_of(chart, certificate["scale"]), whole(certificate["per_bend"])
     require(per_bend >= 0, "a bend cannot have a negative cost")
-    graphs = [StackingGraph(chart, bar) for bar in range(len(chart.ids))]
+    graphs = [StepGraph(chart, bar) for bar in range(len(chart.ids))]
     sizes = {bar: graph.size() for bar, graph in enumerate(graphs)}
     require_room(sum(sizes.values()), MOST_STEPS, "steps")
     require_room(steps_in_all_cases(certificate, sizes), MOST_STEPS_IN_ALL_CASES, "steps in all")
@@ -557,9 +557,7 @@ def steps_in_all_cases(proof: Any, sizes: dict[int, int]) -> int:
 class Pricing:
     """Prices for every linked block, such that a link's blocks never pay more than it costs."""
 
-    def __init__(
-        self, chart: Chart, graphs: list[StackingGraph], per_unit: int, per_bend: int
-    ) -> None:
+    def __init__(self, chart: Chart, graphs: list[StepGraph], per_unit: int, per_bend: int) -> None:
         self.chart, self.graphs, self.per_unit, self.per_bend = chart, graphs, per_unit, per_bend
         self.values = [graph.values() for graph in graphs]
 

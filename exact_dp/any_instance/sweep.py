@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from exact_dp.any_instance.trace import Axes, Choice, Note, Step
+from exact_dp.any_instance.trace import Axes, Choice, Note, StepOutcome
 from lbc_models.basics.numbers import Array
 from lbc_models.search.clock import Clock
 
@@ -53,20 +53,20 @@ class Sweep:
                 table = table + _spread(*row, axes)
             if head not in live:
                 live[head] = table, number, placed | bit
-                note(Step(tail, head, block, True, False, axes))
+                note(StepOutcome(tail, head, block, True, False, axes))
                 continue
             rival, rival_number, placed = live[head]
             if rival is not table:
                 self._clock.check()
                 table = table + (number - rival_number)
                 ties = table == rival if self._note_ties else False
-                note(Step(tail, head, block, table < rival, ties, axes))
+                note(StepOutcome(tail, head, block, table < rival, ties, axes))
                 live[head] = np.minimum(table, rival), rival_number, placed
             elif number < rival_number:
                 live[head] = table, number, placed
-                note(Step(tail, head, block, True, False, axes))
+                note(StepOutcome(tail, head, block, True, False, axes))
             elif number == rival_number and self._note_ties:
-                note(Step(tail, head, block, False, True, axes))
+                note(StepOutcome(tail, head, block, False, True, axes))
 
     def add(self, addend: Table, applies: Callable[[int], bool], axes: Axes, finished: int) -> None:
         """Add a table at the nodes whose blocks pass a test, and minimise the first axes away."""

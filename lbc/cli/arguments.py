@@ -12,7 +12,7 @@ from lbc.ordering.reorder import ORDERS
 from lbc.solving import METHODS
 from lbc_models.basics.text import printable
 from lbc_models.models.formulation import ENCODINGS, FORMULATIONS
-from verification.generators import FAMILIES
+from verification.generators.families import FAMILIES
 
 _FILE = "an instance file, table or graph file; - for standard input"
 

@@ -17,10 +17,10 @@ from lbc.cli.input import add_reading_flags, read_instance
 from lbc.crosschecking import CONTENDERS, contenders
 from lbc_models.basics.text import printable, quote
 from lbc_models.problem.internal import size_of
-from verification.campaign import shrink_disagreement
-from verification.cases import SCOPES, WEIGHTS
-from verification.comparison import SolverFunction
-from verification.generators import FAMILIES
+from verification.campaign.cases import SCOPES, WEIGHTS
+from verification.campaign.running import shrink_disagreement
+from verification.comparison.agreement import SolverFunction
+from verification.generators.families import FAMILIES
 
 _GENERATOR_FLAGS = ("seed", "family", "weights")
 _CAMPAIGN_FLAGS = (*_GENERATOR_FLAGS, "count", "scope", "jobs", "records")

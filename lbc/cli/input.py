@@ -7,8 +7,8 @@ import lbc
 from lbc.cli.common import note
 from lbc.reading.formats import FORMATS
 from lbc.reading.options import ReadOptions
+from lbc_models.conversion.edge_table import BOTH_WAYS, REPEATS
 from lbc_models.problem.parts import PARALLEL_RULES, UNLINKED_RULES
-from lbc_models.tables.edge_table import BOTH_WAYS, REPEATS
 
 
 def add_reading_flags(parser: ArgumentParser) -> None:

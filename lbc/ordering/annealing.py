@@ -3,7 +3,7 @@
 import numpy as np
 
 from lbc.ordering.evaluation import Evaluator
-from lbc.ordering.incumbent import Incumbent
+from lbc.ordering.incumbent import BestOrder
 from lbc.ordering.sifting import Sifter
 from lbc_models.basics.numbers import Array
 
@@ -17,7 +17,7 @@ HOT, COLD = 0.25, 0.004
 class Annealer:
     """One seeded search. All its effort is counted in steps, so it repeats exactly."""
 
-    def __init__(self, evaluator: Evaluator, best: Incumbent, free: Array, seed: int) -> None:
+    def __init__(self, evaluator: Evaluator, best: BestOrder, free: Array, seed: int) -> None:
         self._evaluator, self._best, self._free = evaluator, best, free
         self._rng = np.random.default_rng(seed)
         self._pinned = np.setdiff1d(np.arange(len(best.ranking)), free)
@@ -28,7 +28,7 @@ class Annealer:
         """Cool a few times, and polish each outcome."""
         coolings = max(1, steps // (STEPS_A_BAR * len(self._free)))
         for done in range(coolings):
-            own = Incumbent(self._best.ranking)
+            own = BestOrder(self._best.ranking)
             self._cool(own, steps // coolings, done, coolings)
             self._polish(own, steps // coolings // 10)
 
@@ -39,11 +39,11 @@ class Annealer:
             ranking[self._pinned] = self._pinned_places
         return ranking
 
-    def _offer(self, own: Incumbent, rankings: Array, costs: Array) -> bool:
+    def _offer(self, own: BestOrder, rankings: Array, costs: Array) -> bool:
         self._best.offer(rankings, costs)
         return own.offer(rankings, costs)
 
-    def _sifter(self, own: Incumbent, ranking: Array) -> Sifter:
+    def _sifter(self, own: BestOrder, ranking: Array) -> Sifter:
         g, centre = self._evaluator.stacked(ranking[None])
         self._offer(own, ranking[None], self._evaluator.stacked_cost(ranking[None], g, centre))
         return Sifter(g, centre, ranking)
@@ -54,7 +54,7 @@ class Annealer:
             return sifter.crossings()
         return sifter.length() + float(self._evaluator.pitch) * sifter.steps()
 
-    def _cool(self, own: Incumbent, steps: int, done: int, coolings: int) -> None:
+    def _cool(self, own: BestOrder, steps: int, done: int, coolings: int) -> None:
         ranking, rng = own.ranking, self._rng
         sifter = self._sifter(own, ranking)
         spreads = [self._prices(sifter, ranking, bar).std() for bar in rng.choice(self._free, 50)]
@@ -73,7 +73,7 @@ class Annealer:
                 sifter = self._sifter(own, ranking)
                 self._best.share_done = (done + step / steps) / coolings
 
-    def _polish(self, own: Incumbent, budget: int) -> None:
+    def _polish(self, own: BestOrder, budget: int) -> None:
         """Try each bar in the places that look best, by their true cost, while that helps."""
         size = len(own.ranking)
         budget = min(budget, budget * 1000 // (self._evaluator.geometry.block_count + 1))

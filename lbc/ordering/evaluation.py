@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from lbc.auto import narrowed
+from lbc.auto.routes import narrowed
 from lbc_models.basics.numbers import Array
 from lbc_models.flow.bands import banded
 from lbc_models.flow.mincut import optimum
@@ -16,7 +16,7 @@ from lbc_models.problem.internal import content_of, geometry_of
 from lbc_models.problem.objective import Objective, link_lengths
 from lbc_models.problem.parts import Blocks, Rules
 from lbc_models.search.clock import Clock
-from lbc_models.search.rounding import Grid, fitted
+from lbc_models.search.rounding import WeightGrid, fitted
 
 BLOCKS_AT_ONCE = 2**17
 
@@ -35,7 +35,9 @@ class Evaluator:
         exact = geometry_of(instance)
         self.copies_at_once = max(1, BLOCKS_AT_ONCE // (exact.block_count + 1))
         per_unit = 2 * int(exact.arity.max(initial=2)) * self.copies_at_once
-        grid = fitted(exact, "flow", per_unit, keep_heights=True) if may_round else Grid(exact)
+        grid = (
+            fitted(exact, "flow", per_unit, keep_heights=True) if may_round else WeightGrid(exact)
+        )
         self.grid = grid
         g = self.geometry = grid.geometry
         #: The most by which a stacking missed its optimum, as a wide hard spot may.

@@ -6,7 +6,7 @@ from itertools import permutations
 import numpy as np
 
 from lbc.ordering.evaluation import Evaluator
-from lbc.ordering.incumbent import Incumbent
+from lbc.ordering.incumbent import BestOrder
 from lbc_models.basics.numbers import Array
 
 MOST_FREE_BARS = 9
@@ -28,7 +28,7 @@ def all_rankings(ranking: Array, free: Array, mirrored: bool) -> Array:
 
 def search_all(
     evaluator: Evaluator,
-    best: Incumbent,
+    best: BestOrder,
     rankings: Array,
     exact_cost: Callable[[Array], int] | None = None,
 ) -> Array | None:
@@ -71,7 +71,7 @@ def search_all(
     return rankings[bounds < (best.cost or 0) + evaluator.slack]
 
 
-def _by_bound(evaluator: Evaluator, best: Incumbent, rankings: Array) -> tuple[Array, Array]:
+def _by_bound(evaluator: Evaluator, best: BestOrder, rankings: Array) -> tuple[Array, Array]:
     """The orders that could win, from the lowest bound up, and those bounds."""
     fixed = []
     for batch in np.array_split(rankings, 1 + len(rankings) // 4096):

@@ -6,7 +6,7 @@ from lbc_models.basics.numbers import Array
 
 
 @dataclass
-class Incumbent:
+class BestOrder:
     """The best ranking and its cost, and how far the search has come."""
 
     ranking: Array

@@ -15,7 +15,7 @@ from lbc.drawing.sizing import drawn_pitch
 from lbc.ordering.annealing import DEFAULT_STEPS, Annealer
 from lbc.ordering.evaluation import Evaluator
 from lbc.ordering.exhaustive import MOST_FREE_BARS, MOST_WORK, all_rankings, search_all
-from lbc.ordering.incumbent import Incumbent
+from lbc.ordering.incumbent import BestOrder
 from lbc.solving import solve
 from lbc_models.basics.numbers import EXACT, Array, Exact, Number, add, exact, from_units, nearest
 from lbc_models.basics.text import quote, require_choice
@@ -108,7 +108,7 @@ def solve_order(
     evaluate = partial(
         Evaluator, instance, None if step_cost is None else Fraction(step_cost), search_clock
     )
-    best = Incumbent(ranking)
+    best = BestOrder(ranking)
     with search_clock.running(lambda: f"ordering the bars: {best.share_done:.0%}", progress):
         evaluator = evaluate()
         if ROUGHEST_GRID * evaluator.grid.error > arrays_of(given.layout).length:
@@ -148,7 +148,7 @@ def _can_be_listed(g: IntegerGeometry, free: Array) -> bool:
 
 
 def _search_all(
-    instance: Instance, quick: Evaluator, unrounded: Evaluator, best: Incumbent, free: Array
+    instance: Instance, quick: Evaluator, unrounded: Evaluator, best: BestOrder, free: Array
 ) -> None:
     """Try every order, and if heights were rounded, the close ones again without rounding."""
     g, clock = unrounded.geometry, unrounded.clock

@@ -106,7 +106,7 @@ _TEXT = (
 )
 
 
-class Content(NamedTuple):
+class OpenedFile(NamedTuple):
     """A file's format, with its text; or with its bytes, for a workbook or Parquet."""
 
     kind: str
@@ -114,7 +114,7 @@ class Content(NamedTuple):
     data: bytes = b""
 
 
-def open_file(path: PathLike, kind: str | None, encoding: str | None) -> Content:
+def open_file(path: PathLike, kind: str | None, encoding: str | None) -> OpenedFile:
     """Read a file, and tell its format unless that is given."""
     data = read_bytes(path)
     if kind is not None:
@@ -122,17 +122,17 @@ def open_file(path: PathLike, kind: str | None, encoding: str | None) -> Content
     ending = Path(str(path).lower().removesuffix(".gz")).suffix[1:]
     _refuse_foreign(_BINARY, data[:300].decode("latin-1"), "" if kind else ending)
     if kind == "parquet" or (data.startswith(b"PAR1") and b"\0" in data[:10_000]):
-        return Content("parquet", data=data)
+        return OpenedFile("parquet", data=data)
     if kind == "xlsx" or data.startswith(b"PK\x03\x04"):
         _refuse_other_archives(data, ending)
-        return Content("xlsx", data=data)
+        return OpenedFile("xlsx", data=data)
     declared = re.match(rb"""<\?xml[^>]*encoding=["']([\w-]+)""", data[:200])
     text = decode(data, encoding or (declared[1].decode() if declared else None))
     if kind is None:
         _refuse_foreign(_TEXT, text[:5000], ending)
     is_json_list = re.match(r"\s*\[\s*([{[]|\]\s*$)", text[:5000])
     found = kind or _ENDINGS.get(ending) or ("json" if is_json_list else graph_format(text))
-    return Content(found or "csv", text)
+    return OpenedFile(found or "csv", text)
 
 
 def _refuse(foreign: _Foreign) -> NoReturn:

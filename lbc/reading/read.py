@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from lbc.reading.files import load_json, naming
-from lbc.reading.formats import Content, open_file
+from lbc.reading.formats import OpenedFile, open_file
 from lbc.reading.graphs import add_graph, is_graph_json
 from lbc.reading.grids import TABLE_FORMATS, table_grid
 from lbc.reading.grids.records import json_grid, parse_json_or_lines
@@ -18,12 +18,12 @@ from lbc.reading.tables.memberships import read_gmt
 from lbc.reading.tables.nodes import read_nodes
 from lbc_models.basics.files import PathLike
 from lbc_models.basics.text import listing, quote
+from lbc_models.conversion import converters
+from lbc_models.conversion.edge_table import EdgeTable, links_without
 from lbc_models.errors import DataWarning, InputError, warn
 from lbc_models.problem.instance import Instance
 from lbc_models.problem.internal import instance_from_table
 from lbc_models.problem.result import RESULT_FORMAT, Result
-from lbc_models.tables import converters
-from lbc_models.tables.edge_table import EdgeTable, links_without
 
 _TABLE_OPTIONS = "sheet delimiter decimal header matrix source target count_rows"
 
@@ -150,7 +150,7 @@ def _whole_instance(path: PathLike, reading: Reading) -> Instance:
         return instance_from_table(table, options.both_ways, options.repeats or "sum")
 
 
-def _parse(content: Content, options: ReadOptions, reading: Reading) -> tuple[str, Any]:
+def _parse(content: OpenedFile, options: ReadOptions, reading: Reading) -> tuple[str, Any]:
     """A "table" with its grid, an "instance" with its document, or a format with its content."""
     if content.kind in TABLE_FORMATS:
         return "table", table_grid(content, options, reading.table.notes)

@@ -8,7 +8,7 @@ from lbc_models.flow.bands import Quadratic, banded, require_cell_room
 from lbc_models.flow.roof_dual import relax
 from lbc_models.flow.spots import solve_spot
 from lbc_models.search.clock import Clock
-from lbc_models.search.rounding import Grid, fitted, shortened
+from lbc_models.search.rounding import WeightGrid, fitted, shortened
 from lbc_models.search.state import Search
 
 
@@ -29,7 +29,7 @@ def solve_mincut(search: Search) -> None:
     quickly_then_exactly(search, solve_within)
 
 
-def quickly_then_exactly(search: Search, solve: Callable[[Search, Grid], None]) -> None:
+def quickly_then_exactly(search: Search, solve: Callable[[Search, WeightGrid], None]) -> None:
     """Solve within 64 bits, and again on the exact heights if rounding leaves a gap."""
     g = search.geometry
     # A block's own cost moves by its link's arity at most for each unit of height.
@@ -40,7 +40,7 @@ def quickly_then_exactly(search: Search, solve: Callable[[Search, Grid], None]) 
 
 
 def solve_within(
-    search: Search, grid: Grid, low: Array | None = None, high: Array | None = None
+    search: Search, grid: WeightGrid, low: Array | None = None, high: Array | None = None
 ) -> None:
     """Minimise the length, knowing that some optimum has its positions between these."""
     model = banded(grid.geometry, low, high)

@@ -18,7 +18,7 @@ from lbc_models.problem.integer_geometry import IntegerGeometry
 from lbc_models.problem.objective import Objective
 from lbc_models.problem.stacking_graph import StackingGraph, down_set_count, free_blocks
 from lbc_models.search.clock import Clock
-from lbc_models.search.rounding import Grid, bound_noise, fitted
+from lbc_models.search.rounding import WeightGrid, bound_noise, fitted
 from lbc_models.solvers.interface import Outcome, Solver, as_fraction
 
 BACKENDS = ("cpsat", "milp")
@@ -84,10 +84,10 @@ def require_model_room(g: IntegerGeometry, encodings: Mapping[int, str | Stackin
 
 def solver_grid(
     backend: str, geometry: IntegerGeometry, objective: Objective, compares_only: bool = False
-) -> Grid:
+) -> WeightGrid:
     """The geometry, fitted to the solver if its numbers reach it."""
     if compares_only and not objective.per_unit:
-        return Grid(geometry)
+        return WeightGrid(geometry)
     return fitted(geometry, backend, objective.per_unit)
 
 
@@ -105,7 +105,7 @@ class Formulation:
     def __init__(
         self,
         solver: Solver,
-        grid: Grid,
+        grid: WeightGrid,
         objective: Objective,
         clock: Clock,
         encodings: Mapping[int, str | StackingGraph],

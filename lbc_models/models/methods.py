@@ -23,7 +23,7 @@ from lbc_models.problem.instance import Instance
 from lbc_models.problem.internal import arrays_of
 from lbc_models.problem.layout import Layout
 from lbc_models.problem.result import Result
-from lbc_models.search.rounding import Grid
+from lbc_models.search.rounding import WeightGrid
 from lbc_models.search.state import Search
 from lbc_models.solvers.interface import TIME_LIMITS, Report
 
@@ -31,7 +31,7 @@ from lbc_models.solvers.interface import TIME_LIMITS, Report
 POLISH_SECONDS = 2
 
 
-def finest_grid(search: Search, backend: str) -> Grid:
+def finest_grid(search: Search, backend: str) -> WeightGrid:
     """The finest grid that a back end takes. A MILP solver proves less on it than it finds."""
     limit = "milp-costs" if backend == "milp" else backend
     return solver_grid(limit, search.geometry, search.objective)
@@ -62,7 +62,7 @@ def formulate(
     return Formulation(native, grid, search.objective, search.clock, encodings, plain, banded)
 
 
-def reporter(search: Search, grid: Grid) -> Report:
+def reporter(search: Search, grid: WeightGrid) -> Report:
     """Shows a solver's figures on the search's progress line."""
 
     def report(best: float, bound: float) -> None:

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any, NoReturn, Self
 from lbc_models.basics.files import PathLike, dump_json, write_text
 from lbc_models.basics.numbers import Number, from_units, lossless
 from lbc_models.basics.text import counted, listing
+from lbc_models.conversion import converters
+from lbc_models.conversion.edge_table import EdgeTable
 from lbc_models.errors import InputError
 from lbc_models.problem.folding import fold
 from lbc_models.problem.geometry import Geometry
@@ -20,8 +22,6 @@ from lbc_models.problem.instance_file import (
     parse_instance,
 )
 from lbc_models.problem.parts import Bar, Folding, Link, Rules
-from lbc_models.tables import converters
-from lbc_models.tables.edge_table import EdgeTable
 
 if TYPE_CHECKING:
     import networkx

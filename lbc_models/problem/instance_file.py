@@ -59,7 +59,7 @@ def require_format(document: object, name: str, version: int) -> None:
 def parse_instance(document: Mapping[str, Any]) -> Content:
     """Validate a document in the instance format."""
     require_format(document, INSTANCE_FORMAT, INSTANCE_VERSION)
-    reader = _Reader()
+    reader = _InstanceReader()
     reader.note_unknown_keys(document, _KEYS, "the top level")
     rules = _parse_rules(document.get("rules"))
     reader.read_bars(require_list(document.get("bars"), "bars"))
@@ -167,7 +167,7 @@ def _block_styles(bar: Mapping[str, Any], blocks: int, place: str) -> dict[str, 
     return styles
 
 
-class _Reader:
+class _InstanceReader:
     def __init__(self) -> None:
         self.index: dict[str, int] = {}
         self.unlinked_bars: list[int] = []

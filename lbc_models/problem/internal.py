@@ -7,13 +7,13 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from lbc_models.basics.numbers import Array, Exact
+from lbc_models.conversion.edge_table import EdgeTable
 from lbc_models.problem.instance import Instance
 from lbc_models.problem.instance_file import Content
 from lbc_models.problem.integer_geometry import IntegerGeometry
 from lbc_models.problem.layout import Layout, LayoutArrays
 from lbc_models.problem.layout import geometry_of as geometry_of
 from lbc_models.problem.result import Result
-from lbc_models.tables.edge_table import EdgeTable
 
 
 class Claim(NamedTuple):

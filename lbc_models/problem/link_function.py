@@ -27,7 +27,7 @@ CostFunction: TypeAlias = Callable[[Link, Any, Any, Any], Any]
 MAX_CALLS = MAX_STEPS = 10_000_000
 
 
-class _Table(NamedTuple):
+class _LinkTable(NamedTuple):
     """A link's costs above its least, by the centres of its first and of its last block."""
 
     row: dict[int, int]
@@ -89,7 +89,7 @@ class Tabulated(Objective):
     It speaks of a link's ends, so the blocks of a hyperlink in between cost nothing.
     """
 
-    tables: tuple[_Table, ...]
+    tables: tuple[_LinkTable, ...]
     least: Fraction
     denominator: int
     dearest: int
@@ -116,7 +116,7 @@ class Tabulated(Objective):
             whole = [int((cost - lowest) * denominator) for cost in own]
             least, dearest = least + lowest, dearest + max(whole)
             row, column = ({centre: i for i, centre in enumerate(end)} for end in (ys, zs))
-            tables.append(_Table(row, column, integers(whole).reshape(len(ys), -1)))
+            tables.append(_LinkTable(row, column, integers(whole).reshape(len(ys), -1)))
         return cls("custom", 0, 0, tuple(tables), least, denominator, dearest)
 
     def unsplit_links(self) -> Array:

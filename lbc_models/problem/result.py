@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field
 from decimal import Decimal
 from typing import Any, Self
 
@@ -10,43 +10,16 @@ from lbc_models.basics.files import PathLike, dump_json, write_text
 from lbc_models.basics.numbers import EXACT, Exact, exact, lossless, nearest
 from lbc_models.basics.text import quote, require_choice
 from lbc_models.errors import InputError
+from lbc_models.problem.bar_order import BarOrder, parse_bar_order
 from lbc_models.problem.instance import Instance
 from lbc_models.problem.instance_file import require_format, require_list, require_object
 from lbc_models.problem.layout import Block, Layout
 from lbc_models.problem.objective import OBJECTIVES
 
+__all__ = ["RESULT_FORMAT", "BarOrder", "Result"]
+
 RESULT_FORMAT = "lbc-result"
 RESULT_VERSION = 1
-
-
-@dataclass(frozen=True)
-class BarOrder:
-    """How the order of the bars was chosen.
-
-    Attributes
-    ----------
-    objective : {"length", "crossings", "height", "name", "given"}
-    status : {"optimal", "feasible", "sorted"}
-        Whether the order is proved best, only the best found, or simply sorted.
-    crossings : int
-        Pairs of links whose spans interleave.
-    steps : int
-        The links' total horizontal length, in steps from one bar to the next.
-    pitch : number or None
-        What one step costs, under the ``length`` objective.
-    total : number or None
-        Vertical length plus ``pitch * steps``, under the ``length`` objective.
-    tolerance : number
-        By how much an "optimal" order's length may miss the least, where weights were rounded.
-    """
-
-    objective: str
-    status: str
-    crossings: int
-    steps: int
-    pitch: int | float | None = None
-    total: int | float | None = None
-    tolerance: int | float = 0
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -204,7 +177,7 @@ class Result:
             bool(document.get("interrupted")),
             None if certificate is None else dict(require_object(certificate, "certificate")),
             None if better is None else _layout(instance, better, "better"),
-            _bar_order(document.get("order")),
+            parse_bar_order(document.get("order")),
             {key: item for key, item in document.items() if key not in _KEYS},
         )
 
@@ -250,16 +223,3 @@ def _layout(instance: Instance, bars: object, key: str) -> Layout:
             stack.append(Block(kind, block[kind]))
         stacks.append(stack)
     return Layout(instance, stacks)
-
-
-def _bar_order(given: object) -> BarOrder | None:
-    if given is None:
-        return None
-    order = require_object(given, "order", "objective", "status", "crossings", "steps")
-    words = {key: str(order[key]) for key in ("objective", "status")}
-    numbers: dict[str, Any] = {
-        f.name: nearest(exact(order[f.name], f"order.{f.name}"))
-        for f in fields(BarOrder)[2:]
-        if order.get(f.name) is not None
-    }
-    return BarOrder(words["objective"], words["status"], **numbers)

@@ -45,7 +45,7 @@ FLOW_ROOM = 2**60
 GAPS_IN_VALUE = 10**9
 
 
-class Grid(NamedTuple):
+class WeightGrid(NamedTuple):
     """The geometry that a solver gets, and how its lengths relate to the exact ones.
 
     Every layout's exact length is within ``error`` of ``step`` times its length here plus
@@ -77,7 +77,7 @@ def bound_noise(bound: float | Fraction) -> Fraction:
 
 def fitted(
     geometry: IntegerGeometry, solver: str, per_unit: int = 1, keep_heights: bool = False
-) -> Grid:
+) -> WeightGrid:
     """The geometry as it is if a solver of `LIMITS` holds it, and else as fine as fits.
 
     Parameters
@@ -90,19 +90,19 @@ def fitted(
     most_total, most_height = LIMITS[solver]
     tallest = min(most_total // max(1, per_unit) // (geometry.block_count + 1), most_height)
     if geometry.tallest <= tallest:
-        return Grid(geometry)
-    exact = Grid(geometry) if keep_heights else _without_idle_heights(geometry)
+        return WeightGrid(geometry)
+    exact = WeightGrid(geometry) if keep_heights else _without_idle_heights(geometry)
     return _rounded(exact, tallest)
 
 
-def shortened(geometry: IntegerGeometry) -> Grid:
+def shortened(geometry: IntegerGeometry) -> WeightGrid:
     """The geometry within 64 bits if that loses nothing, and else as it is."""
     if geometry.magnitude < INT64_ROOM // 2**16:
-        return Grid(geometry)
+        return WeightGrid(geometry)
     return _divided(_without_idle_heights(geometry))
 
 
-def _without_idle_heights(g: IntegerGeometry) -> Grid:
+def _without_idle_heights(g: IntegerGeometry) -> WeightGrid:
     """Lower every bar past the heights at which no bar has a linked or a free block.
 
     Two centres, or a centre and a bar's top, keep their relation, and the stretch that is cut out
@@ -123,17 +123,17 @@ def _without_idle_heights(g: IntegerGeometry) -> Grid:
     height = g.blocks.height.copy()
     height[g.source[fixed]] = np.where(fixed == g.start[g.bar[fixed]], lowered[g.bar[fixed]], 0)
     lower = _with_heights(g, height)
-    return Grid(lower, offset=_plain_length(g) - _plain_length(lower))
+    return WeightGrid(lower, offset=_plain_length(g) - _plain_length(lower))
 
 
-def _divided(exact: Grid) -> Grid:
+def _divided(exact: WeightGrid) -> WeightGrid:
     """The heights without their common factor. They stay even, so centres stay whole."""
     height = exact.geometry.blocks.height.astype(object)
     step = max(1, int(np.gcd.reduce(height // 2)))
     return exact._replace(geometry=_with_heights(exact.geometry, height // step), step=step)
 
 
-def _rounded(exact: Grid, tallest: int) -> Grid:
+def _rounded(exact: WeightGrid, tallest: int) -> WeightGrid:
     g = exact.geometry
     if g.tallest <= tallest:
         return exact
@@ -151,7 +151,7 @@ def _rounded(exact: Grid, tallest: int) -> Grid:
     np.add.at(drift, g.blocks.bar, 2 * abs(rounded * step - half))
     # A link's length is a sum of differences of two heights, one for each of its blocks.
     error = 2 * int(drift.max()) * int(g.blocks.link_start[-1])
-    return Grid(_with_heights(g, 2 * rounded), step, error, exact.offset, int(drift.max()), g)
+    return WeightGrid(_with_heights(g, 2 * rounded), step, error, exact.offset, int(drift.max()), g)
 
 
 def _with_heights(g: IntegerGeometry, height: Array) -> IntegerGeometry:

@@ -18,7 +18,7 @@ from lbc_models.problem.link_function import Caller, CostFunction, Tabulated
 from lbc_models.problem.objective import Objective
 from lbc_models.problem.result import Result
 from lbc_models.search.clock import Clock
-from lbc_models.search.rounding import Grid, is_negligible
+from lbc_models.search.rounding import WeightGrid, is_negligible
 
 
 class Search:
@@ -65,13 +65,13 @@ class Search:
             self.best = layout
         return self.cost(layout)
 
-    def prove(self, bound: int, grid: Grid | None = None) -> None:
+    def prove(self, bound: int, grid: WeightGrid | None = None) -> None:
         """Record that no layout costs less than ``bound``: exactly, or on a solver's grid."""
         self.bound = max(self.bound, bound if grid is None else self.exact_bound(bound, grid))
         if grid is not None and self.objective.name == "length":
             self.tolerance = max(self.tolerance, 2 * grid.error)
 
-    def exact_bound(self, bound: int, grid: Grid) -> int:
+    def exact_bound(self, bound: int, grid: WeightGrid) -> int:
         """What a bound on a grid says about the exact geometry."""
         per_unit = self.objective.per_unit
         length, bends = divmod(int(bound), per_unit) if per_unit else (0, int(bound))

@@ -23,7 +23,7 @@ from lbc_models.solvers.interface import (
     Report,
 )
 from lbc_models.solvers.model_files import lp_lines, mps_lines
-from lbc_models.solvers.program import Answer, Column, Program, Row
+from lbc_models.solvers.program import Answer, Program, ProgramColumn, ProgramRow
 from lbc_models.solvers.pulp_solvers import solve_with_pulp
 
 
@@ -144,7 +144,7 @@ class Milp:
         for constraint in native.constraints():
             clock.check()
             factors = {v.name: int_or_float(factor) for v, factor in constraint.items() if factor}
-            rows.append(Row(factors, *_ends(constraint.getLb(), constraint.getUb())))
+            rows.append(ProgramRow(factors, *_ends(constraint.getLb(), constraint.getUb())))
         return Program({name: _column(v) for name, v in self._variables().items()}, rows, {})
 
     def solve(
@@ -157,7 +157,7 @@ class Milp:
         program, known = self._program(clock).amended(amendment)
         if program.is_contradictory():
             return Outcome(found=False, infeasible=True)
-        costs = _Costs(*self.objective(), known)
+        costs = _ScaledObjective(*self.objective(), known)
         program = program._replace(rows=[r for r in program.rows if r.factors], costs=costs.factors)
 
         def relay(best: float, bound: float) -> None:
@@ -188,7 +188,7 @@ class Milp:
         hints = {name: value for name, value in self._hints.items() if name in program.columns}
         # Even a program with nothing to decide goes to the solver, which checks the options.
         if not program.columns:
-            program = program._replace(columns={"one": Column(1, 1, integer=True)})
+            program = program._replace(columns={"one": ProgramColumn(1, 1, integer=True)})
         if self._choice == "HiGHS":
             return solve_with_highs(program, hints, clock, options, report)
         return solve_with_pulp(self._choice, program, hints, clock, options)
@@ -200,7 +200,7 @@ class Milp:
             variable.varValue = float(solution[name])
 
 
-class _Costs:
+class _ScaledObjective:
     """An objective as a solver gets it: minimised, without a constant, and no factor below 1."""
 
     def __init__(self, total: Linear, maximise: bool, known: Mapping[str, Real]) -> None:
@@ -236,5 +236,7 @@ def _ends(low: float | None, high: float | None) -> tuple[float, float]:
     )
 
 
-def _column(variable: Any) -> Column:
-    return Column(*_ends(variable.lowBound, variable.upBound), variable.cat != pulp.LpContinuous)
+def _column(variable: Any) -> ProgramColumn:
+    return ProgramColumn(
+        *_ends(variable.lowBound, variable.upBound), variable.cat != pulp.LpContinuous
+    )

@@ -19,7 +19,7 @@ _NEARLY_WHOLE = 1e-4
 _ROW_TOLERANCE = 1e-7
 
 
-class Column(NamedTuple):
+class ProgramColumn(NamedTuple):
     """A variable. An open end is infinite."""
 
     low: float
@@ -27,7 +27,7 @@ class Column(NamedTuple):
     integer: bool
 
 
-class Row(NamedTuple):
+class ProgramRow(NamedTuple):
     """A constraint ``low <= sum of factor * variable <= high``."""
 
     factors: dict[str, float]
@@ -48,8 +48,8 @@ class Answer(NamedTuple):
 class Program(NamedTuple):
     """Minimise the sum of the columns' costs, subject to the rows."""
 
-    columns: dict[str, Column]
-    rows: list[Row]
+    columns: dict[str, ProgramColumn]
+    rows: list[ProgramRow]
     costs: dict[str, float]
 
     def amended(self, amendment: Amendment) -> tuple["Program", dict[str, Real]]:
@@ -67,7 +67,9 @@ class Program(NamedTuple):
         costs = {name: cost for name, cost in self.costs.items() if name in columns}
         return Program(columns, rows, costs), known
 
-    def _without(self, row: Row, known: Mapping[str, Real], amendment: Amendment) -> Row:
+    def _without(
+        self, row: ProgramRow, known: Mapping[str, Real], amendment: Amendment
+    ) -> ProgramRow:
         left = {name: factor for name, factor in row.factors.items() if name not in known}
         terms = [(factor, known[name]) for name, factor in row.factors.items() if name in known]
         taken = sum(as_fraction(factor) * as_fraction(value) for factor, value in terms)
@@ -75,8 +77,8 @@ class Program(NamedTuple):
         low, high = _less(row.low, taken + most), _less(row.high, taken + least)
         if not self._is_whole(row.factors):
             slack = 0 if left else _slack(terms)
-            return Row(left, float(low) - slack, float(high) + slack)
-        return Row(
+            return ProgramRow(left, float(low) - slack, float(high) + slack)
+        return ProgramRow(
             left,
             low if isinstance(low, float) else math.ceil(low),
             high if isinstance(high, float) else math.floor(high),
@@ -139,7 +141,7 @@ def _less(end: float, amount: Fraction) -> Fraction | float:
     return end if math.isinf(end) else as_fraction(end) - amount
 
 
-def _excluding(values: Mapping[str, int]) -> Row:
+def _excluding(values: Mapping[str, int]) -> ProgramRow:
     """At least one of these 0/1 variables has the other value."""
     factors: dict[str, float] = {name: -1 if value else 1 for name, value in values.items()}
-    return Row(factors, 1 - sum(values.values()), math.inf)
+    return ProgramRow(factors, 1 - sum(values.values()), math.inf)

@@ -13,7 +13,7 @@ from exact_dp.tree_decomposition import nice_decomposition
 from lbc_models.flow.mincut import solve_within
 from lbc_models.problem.internal import geometry_of
 from lbc_models.problem.link_types import dependent_links
-from lbc_models.search.rounding import Grid
+from lbc_models.search.rounding import WeightGrid
 from lbc_models.search.state import Search
 from tests.support import (
     GENERALISED_KINDS,
@@ -261,7 +261,7 @@ def test_the_corridor_keeps_an_optimum():
         search = Search(instance, "length")
         g = search.geometry
         low, high = corridor(g, search.clock, 0 * g.top_position, g.top_position)
-        solve_within(search, Grid(g), low, high)
+        solve_within(search, WeightGrid(g), low, high)
         assert search.result().value == lbc.solve(instance, "mincut").value
         narrowed, total = narrowed + (high - low).sum(), total + g.top_position.sum()
     assert narrowed < total / 2

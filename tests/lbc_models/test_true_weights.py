@@ -12,7 +12,7 @@ import pytest
 import lbc
 from lbc import Block, Model
 from tests.support import centres, exact, link_scores, three_bars
-from verification.weights import EXTREME_WEIGHTS
+from verification.generators.weights import EXTREME_WEIGHTS
 
 #: Past its margin a MILP solver says that it proves nothing.
 pytestmark = pytest.mark.filterwarnings("ignore:the solver's bound is not used")

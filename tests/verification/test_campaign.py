@@ -11,7 +11,7 @@ import pytest
 
 import lbc
 from tests.support import ROOT, places, small, three_bars
-from verification.cases import SCOPES, Selection
+from verification.campaign.cases import SCOPES, Selection
 
 QUICK = ["auto", "dp", "dp-forest", "brute-force"]
 
@@ -43,7 +43,7 @@ def test_a_scope_holds_nothing_else(scope):
 
 
 def test_a_scope_that_the_family_never_reaches(monkeypatch):
-    monkeypatch.setattr("verification.cases.MOST_DRAWS", 20)
+    monkeypatch.setattr("verification.campaign.cases.MOST_DRAWS", 20)
     with pytest.raises(lbc.InputError, match="the family path gave no instance in the scope"):
         lbc.campaign(1, family="path", scope="general", jobs=1)
 

@@ -5,7 +5,7 @@ import pytest
 import lbc
 from lbc_models.problem.objective import Objective
 from tests.support import reference, small, three_bars
-from verification.weights import EXTREME_WEIGHTS
+from verification.generators.weights import EXTREME_WEIGHTS
 
 
 def forgets_tall_bars(instance):

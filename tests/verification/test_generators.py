@@ -9,7 +9,7 @@ from lbc_models.flow.roof_dual import relax
 from lbc_models.problem.internal import geometry_of
 from lbc_models.search.clock import Clock
 from tests.support import centres, reference
-from verification.generators import FAMILIES
+from verification.generators.families import FAMILIES
 
 
 @pytest.mark.parametrize("family", FAMILIES)

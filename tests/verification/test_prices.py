@@ -22,8 +22,9 @@ from tests.support import (
     small,
     varied,
 )
-from verification import checker, price_cases, prices
-from verification.weights import EXTREME_WEIGHTS
+from verification import checker
+from verification.certificates import price_cases, prices
+from verification.generators.weights import EXTREME_WEIGHTS
 
 OBJECTIVES = ("length", "bends", "length-then-bends")
 GAP, GAP_LINE = small("gap")[0]

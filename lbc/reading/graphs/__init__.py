@@ -12,8 +12,8 @@ from lbc.reading.graphs.json_graphs import is_graph_json, json_graph
 from lbc.reading.graphs.pajek import pajek_graph
 from lbc.reading.graphs.xml_elements import root_tag
 from lbc_models.basics.text import quote
+from lbc_models.conversion.edge_table import EdgeTable
 from lbc_models.errors import InputError
-from lbc_models.tables.edge_table import EdgeTable
 
 __all__ = ["add_graph", "graph_format", "is_graph_json"]
 

@@ -16,7 +16,7 @@ _STRUCTURE = {"id", "pid", "source", "target", "type", "xmlns", *_TIMES}
 
 def gexf_graph(text: str) -> Graph:
     """The first graph of a GEXF file, with all its levels and all its times at once."""
-    reader, graphs = _Reader(), 0
+    reader, graphs = _GexfReader(), 0
     for element in elements(text, ("gexf", "graph", "nodes", "edges")):
         if element.tag == "graph":
             graphs += 1
@@ -32,7 +32,7 @@ def gexf_graph(text: str) -> Graph:
     return graph
 
 
-class _Reader:
+class _GexfReader:
     def __init__(self) -> None:
         self.graph = Graph(is_lenient=True)
         #: The title and type of each attribute, by its owner and id.

@@ -9,10 +9,10 @@ from typing import Any, TypeAlias
 from lbc.reading.files import MAX_DEPTH
 from lbc_models.basics.numbers import exact
 from lbc_models.basics.text import counted, listing, quote
+from lbc_models.conversion import columns, converters
+from lbc_models.conversion.converters import Attributes, Edge, Node
+from lbc_models.conversion.edge_table import EdgeTable, name_key
 from lbc_models.errors import InputError, warn
-from lbc_models.tables import columns, converters
-from lbc_models.tables.converters import Attributes, Edge, Node
-from lbc_models.tables.edge_table import EdgeTable, name_key
 
 #: The names of its nodes, its attributes, and its place in the file.
 Hyperedge: TypeAlias = tuple[list[str], Attributes, str]

@@ -12,14 +12,14 @@ _STRUCTURE = {"id", "source", "target", "sourceport", "targetport", "directed", 
 _YED_LABELS = ("NodeLabel", "EdgeLabel", "Label", "Label.Text")
 
 
-class _Key(NamedTuple):
+class _Attribute(NamedTuple):
     name: str
     type: str
 
 
 def graphml_graph(text: str) -> Graph:
     """The first graph of a GraphML file, with those nested in it."""
-    reader, graphs = _Reader(), 0
+    reader, graphs = _GraphmlReader(), 0
     for element in elements(text, ("graphml", "graph")):
         if element.tag == "graph":
             graphs += 1
@@ -39,11 +39,11 @@ def graphml_graph(text: str) -> Graph:
     return graph
 
 
-class _Reader:
+class _GraphmlReader:
     def __init__(self) -> None:
         self.graph = Graph(is_lenient=True)
         #: By owner and id. The owner None finds a key that is used on what it is not meant for.
-        self.keys: dict[tuple[str | None, str], _Key] = {}
+        self.keys: dict[tuple[str | None, str], _Attribute] = {}
         self.undeclared: set[str] = set()
         self.nested = self.locators = 0
 
@@ -71,7 +71,7 @@ class _Reader:
 
     def read_key(self, element: Element) -> None:
         given, key_id = element.attributes, element.require("id")
-        key = _Key(given.get("attr.name") or key_id, given.get("attr.type", "string"))
+        key = _Attribute(given.get("attr.name") or key_id, given.get("attr.type", "string"))
         if key_id in self.undeclared:
             raise InputError(f"{element.place}: this <key> must stand before the data that uses it")
         self.keys[None, key_id] = key
@@ -88,12 +88,12 @@ class _Reader:
             raise InputError(f"{element.place}: this <hyperedge> has no endpoint")
         self.graph.hyperedges.append((names, self.data(element), element.place))
 
-    def key(self, owner: str, data: Element) -> _Key:
+    def key(self, owner: str, data: Element) -> _Attribute:
         key_id = data.attributes.get("key", "")
         if key := self.keys.get((owner, key_id)) or self.keys.get((None, key_id)):
             return key
         self.undeclared.add(key_id)
-        return _Key(key_id, "string")
+        return _Attribute(key_id, "string")
 
     def data(self, element: Element) -> dict[str, object]:
         # Graph databases and files typed by hand put weight="2" on the element itself.

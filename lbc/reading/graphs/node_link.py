@@ -6,10 +6,10 @@ from typing import Any, NamedTuple, TypeAlias
 
 from lbc.reading.graphs.graph import Graph
 from lbc_models.basics.text import quote
+from lbc_models.conversion import columns
+from lbc_models.conversion.edge_table import name_key
 from lbc_models.errors import InputError, warn
 from lbc_models.problem.instance_file import require_list, require_object
-from lbc_models.tables import columns
-from lbc_models.tables.edge_table import name_key
 
 LINK_LISTS = ("links", "edges", "adjacency")
 
@@ -24,7 +24,7 @@ _STYLE_NAMES = ("label", "name", "color", "colour")
 Record: TypeAlias = tuple[dict[str, Any], str]
 
 
-class _Link(NamedTuple):
+class _ListedLink(NamedTuple):
     source: object
     target: object
     data: dict[str, Any]
@@ -145,18 +145,18 @@ def _end_keys(keys: tuple[str, ...]) -> tuple[str, str]:
     return (keys[found[0]], keys[found[1]]) if found else ("source", "target")
 
 
-def _link(link: object, place: str) -> _Link:
+def _link(link: object, place: str) -> _ListedLink:
     if isinstance(link, list) and len(link) in (2, 3):
         extra = link[2] if len(link) == 3 else {}
         data = _flat(extra) if isinstance(extra, Mapping) else {"weight": extra}
-        return _Link(link[0], link[1], data, place)
+        return _ListedLink(link[0], link[1], data, place)
     data = _flat(require_object(link, place))
     source, target = _end_keys(tuple(data))
     require_object(data, place, source, target)
-    return _Link(data.pop(source), data.pop(target), data, place)
+    return _ListedLink(data.pop(source), data.pop(target), data, place)
 
 
-def _adjacent(adjacency: object, names: list[str]) -> Iterator[_Link]:
+def _adjacent(adjacency: object, names: list[str]) -> Iterator[_ListedLink]:
     """networkx's adjacency data lists the neighbours of each node in turn."""
     rows = require_list(adjacency, "adjacency")
     if len(rows) != len(names):
@@ -165,10 +165,10 @@ def _adjacent(adjacency: object, names: list[str]) -> Iterator[_Link]:
         for j, neighbour in enumerate(require_list(row, f"adjacency[{i}]")):
             place = f"adjacency[{i}][{j}]"
             target = require_object(neighbour, place, "id")["id"]
-            yield _Link(name, str(target), _flat(neighbour), place)
+            yield _ListedLink(name, str(target), _flat(neighbour), place)
 
 
-def _name_strength_weight(links: list[_Link]) -> None:
+def _name_strength_weight(links: list[_ListedLink]) -> None:
     """VOSviewer calls its nodes items, and their links' weight the strength."""
     for link in links:
         if "strength" in link.data:
@@ -176,7 +176,7 @@ def _name_strength_weight(links: list[_Link]) -> None:
 
 
 def _ends(
-    links: list[_Link], nodes: list[Record], key: str | None, names: list[str]
+    links: list[_ListedLink], nodes: list[Record], key: str | None, names: list[str]
 ) -> list[list[str]]:
     """Links name nodes by id; by position where a number is no id; else in any way that fits."""
     written = [[_reference(end, key) for end in link[:2]] for link in links]

@@ -2,7 +2,7 @@
 
 import re
 
-from lbc.reading.formats import Content
+from lbc.reading.formats import OpenedFile
 from lbc.reading.grids.delimited import text_grid
 from lbc.reading.grids.grid import Grid
 from lbc.reading.grids.records import parquet_grid
@@ -12,7 +12,7 @@ from lbc.reading.options import ReadOptions
 TABLE_FORMATS = ("csv", "tsv", "xlsx", "parquet")
 
 
-def table_grid(content: Content, options: ReadOptions, notes: list[str]) -> Grid:
+def table_grid(content: OpenedFile, options: ReadOptions, notes: list[str]) -> Grid:
     """The cells of a file in one of the `TABLE_FORMATS`."""
     if content.kind == "xlsx":
         options.refuse("delimiter encoding", "a workbook")

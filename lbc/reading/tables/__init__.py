@@ -1,6 +1,6 @@
 """What a grid of cells means: an edge list, a matrix, a table of sets or a node table."""
 
-from lbc.reading.formats import Content as Content
+from lbc.reading.formats import OpenedFile as OpenedFile
 from lbc.reading.grids.delimited import text_grid as text_grid
 from lbc.reading.grids.grid import Grid
 from lbc.reading.grids.records import parquet_grid as parquet_grid

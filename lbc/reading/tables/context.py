@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from lbc.reading.grids.cells import clean
 from lbc.reading.options import ReadOptions
-from lbc_models.tables.edge_table import EdgeTable
+from lbc_models.conversion.edge_table import EdgeTable
 
 
 class Reading:

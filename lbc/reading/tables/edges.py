@@ -18,8 +18,8 @@ from lbc.reading.tables.shape import (
 from lbc.reading.tables.totals import adds_up, find_totals, names_total, note_totals
 from lbc_models.basics.numbers import Array
 from lbc_models.basics.text import counted, listing, quote
+from lbc_models.conversion import columns, converters
 from lbc_models.errors import InputError, warn
-from lbc_models.tables import columns, converters
 
 #: Totals are looked for where sources times targets are at most so many.
 _LARGEST_PIVOT = 4_000_000

@@ -15,9 +15,9 @@ from lbc.reading.tables.shape import note_title, without_remarks
 from lbc.reading.tables.totals import find_totals, names_total, note_totals
 from lbc_models.basics.numbers import Array
 from lbc_models.basics.text import counted, listing, quote
+from lbc_models.conversion import columns, converters
+from lbc_models.conversion.edge_table import TOTALS, name_key
 from lbc_models.errors import InputError, warn
-from lbc_models.tables import columns, converters
-from lbc_models.tables.edge_table import TOTALS, name_key
 
 _CODE = re.compile(r"(?i)\b(codes?|id|fips|iso)$")
 _PLACEHOLDERS = {"(blank)", "(empty)", "(Leer)", "(vide)", "(en blanco)", "(leeg)", "(vuoto)"}

@@ -19,8 +19,8 @@ from lbc.reading.tables.number_format import (
     mostly_numbers,
 )
 from lbc.reading.tables.shape import names_ends
+from lbc_models.conversion import columns
 from lbc_models.errors import InputError
-from lbc_models.tables import columns
 
 #: How many rows and columns may hold captions, codes and levels of labels.
 _MARGIN = 6

@@ -9,9 +9,9 @@ from lbc.reading.tables.context import Reading
 from lbc.reading.tables.number_format import mostly_numbers
 from lbc.reading.tables.shape import first_row, note_title
 from lbc_models.basics.text import listing, quote
+from lbc_models.conversion import columns
+from lbc_models.conversion.converters import Node
 from lbc_models.errors import InputError
-from lbc_models.tables import columns
-from lbc_models.tables.converters import Node
 
 _KEY_NAMES = ("id", "node", "bar", "name", "key", "label")
 _ROW_NUMBERS = {"row0": 0, "row1": 1}

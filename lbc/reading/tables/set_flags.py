@@ -11,8 +11,8 @@ from lbc.reading.tables.set_table import SetTable, is_flag, is_in
 from lbc.reading.tables.totals import names_total, note_totals
 from lbc_models.basics.numbers import Array
 from lbc_models.basics.text import counted, quote
+from lbc_models.conversion import columns
 from lbc_models.errors import InputError, warn
-from lbc_models.tables import columns
 
 
 def _flag_share(table: SetTable, column: int) -> tuple[int, Array]:

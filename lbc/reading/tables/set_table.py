@@ -13,8 +13,8 @@ from lbc.reading.tables.number_format import mostly_numbers
 from lbc.reading.tables.shape import without_remarks, without_repeated_header
 from lbc_models.basics.numbers import Array
 from lbc_models.basics.text import listing, quote
+from lbc_models.conversion import columns
 from lbc_models.errors import InputError
-from lbc_models.tables import columns
 
 _YES = {"true", "t", "yes", "y", "x", "+", "✓", "✔", "wahr", "ja", "vrai", "oui"}
 _NO = {"false", "f", "no", "n", "", "✗", "✘", "falsch", "nein", "faux", "non"}

@@ -14,9 +14,9 @@ from lbc.reading.tables.set_table import SetTable, is_flag, is_in
 from lbc.reading.tables.shape import first_row, note_title
 from lbc_models.basics.numbers import Exact
 from lbc_models.basics.text import listing, quote
+from lbc_models.conversion import columns
+from lbc_models.conversion.edge_table import name_key, name_words
 from lbc_models.errors import InputError
-from lbc_models.tables import columns
-from lbc_models.tables.edge_table import name_key, name_words
 
 _SET_WORDS = {
     *("set", "sets", "group", "groups", "category", "categories", "class", "genre", "genres"),

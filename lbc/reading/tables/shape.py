@@ -17,9 +17,9 @@ from lbc.reading.tables.number_format import (
     mostly_numbers,
 )
 from lbc_models.basics.text import counted, listing, quote
+from lbc_models.conversion import columns
+from lbc_models.conversion.edge_table import name_key
 from lbc_models.errors import InputError, warn
-from lbc_models.tables import columns
-from lbc_models.tables.edge_table import name_key
 
 #: How far down a header is looked for.
 PREAMBLE = 30

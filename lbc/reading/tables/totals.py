@@ -12,7 +12,7 @@ from lbc.reading.tables.amounts import Amounts
 from lbc.reading.tables.context import Reading
 from lbc_models.basics.numbers import Array
 from lbc_models.basics.text import listing
-from lbc_models.tables.edge_table import TOTALS, name_key, name_words
+from lbc_models.conversion.edge_table import TOTALS, name_key, name_words
 
 _TOTAL_WORDS = {
     *("total", "totals", "subtotal", "totaal", "totale", "totalt", "totaux", "totales"),
@@ -32,7 +32,7 @@ _SEARCHED_COLUMNS, _SEARCHED_CELLS = 300, 250_000
 _SEARCHED_MARGINS = 10
 
 
-class Verdict(NamedTuple):
+class TotalsFound(NamedTuple):
     """The columns that are totals, and those that may be."""
 
     sure: set[int]
@@ -190,7 +190,7 @@ class _Columns:
         witnesses = self._witnesses(total, self._others(total, *known), is_named=False)
         return None if witnesses is None else (total, witnesses)
 
-    def verdict(self, has_places: bool) -> Verdict:
+    def verdict(self, has_places: bool) -> TotalsFound:
         """Sums and a name settle it, and so do sums and a place at either end."""
         sure = self.named_totals()
         if has_places:
@@ -206,12 +206,12 @@ class _Columns:
             elif witnesses >= (2 if has_places else _WITNESSES):
                 doubtful.add(total)
         doubtful.update(i for i in self._named if i not in sure and self._may_be_total(i))
-        return Verdict(sure, doubtful)
+        return TotalsFound(sure, doubtful)
 
 
 def find_totals(
     amounts: Amounts, rows: Sequence[str], columns: Sequence[str], has_places: bool = True
-) -> tuple[Verdict, Verdict]:
+) -> tuple[TotalsFound, TotalsFound]:
     """The totals among a table's rows and its columns. In long form, their places mean nothing."""
     transposed = Amounts(
         amounts.units.T, amounts.scale, amounts.given.T, amounts.marked.T, amounts.withheld.T
@@ -225,7 +225,7 @@ def find_totals(
     return of_rows, of_columns
 
 
-def _doubt_one_sided(verdict: Verdict, names: Sequence[str], ordinary: set[str]) -> None:
+def _doubt_one_sided(verdict: TotalsFound, names: Sequence[str], ordinary: set[str]) -> None:
     """A name that is an ordinary bar on the table's other side is no sure total on this one."""
     for i in [i for i in verdict.sure if names[i] in ordinary and not _may_name_total(names[i])]:
         verdict.sure.remove(i)

@@ -12,10 +12,10 @@ from typing import NamedTuple
 from lbc_models.basics.text import counted, printable, quote
 from lbc_models.errors import InputError
 from lbc_models.problem.instance import Instance
-from verification.cases import Case, Selection
-from verification.comparison import SolverFunction, compare, shrink
-from verification.records import VERDICTS, Record, RecordsFile
-from verification.workers import in_order
+from verification.campaign.cases import Case, Selection
+from verification.campaign.records import VERDICTS, Record, RecordsFile
+from verification.campaign.workers import in_order
+from verification.comparison.agreement import SolverFunction, compare, shrink
 
 INSTANCES_A_TASK = 10
 #: How many of the records that a campaign resumes from are run again.

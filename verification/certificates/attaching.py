@@ -13,7 +13,7 @@ from lbc_models.problem.result import Result
 from lbc_models.search.clock import Clock, OutOfTime
 from lbc_models.search.state import Search
 from verification import checker
-from verification.shares import prove_by_shares
+from verification.certificates.shares import prove_by_shares
 
 
 class _Checked(NamedTuple):
@@ -74,7 +74,7 @@ def _strongest_proof(search: Search) -> _Checked:
 
 
 def _by_prices(search: Search) -> _Checked:
-    from verification.prices import prove_by_prices
+    from verification.certificates.prices import prove_by_prices
 
     # No cost is negative, so 0 needs no prices, however many stackings there are.
     if _best_cost(search) > 0:

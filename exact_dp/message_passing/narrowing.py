@@ -4,11 +4,11 @@ from fractions import Fraction
 
 import numpy as np
 
+from exact_dp.message_passing.incumbent import Incumbent
+from exact_dp.message_passing.messages import Messages, Prices
+from exact_dp.message_passing.steps import Steps
 from lbc_models.basics.arrays import component_leaders
 from lbc_models.basics.numbers import Array
-from lbc_models.generalised.incumbent import Incumbent
-from lbc_models.generalised.messages import Messages, Prices
-from lbc_models.generalised.steps import Steps
 from lbc_models.problem.crossings import spans
 from lbc_models.search.clock import Clock
 

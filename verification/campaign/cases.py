@@ -12,8 +12,8 @@ from lbc_models.problem.instance import Instance
 from lbc_models.problem.internal import geometry_of
 from lbc_models.problem.link_types import dependent_links, dependent_trees
 from lbc_models.problem.parts import PARALLEL_RULES
-from verification.generators import generate
-from verification.weights import EXTREME_WEIGHTS
+from verification.generators.families import generate
+from verification.generators.weights import EXTREME_WEIGHTS
 
 SCOPES = ("all", "paper", "no-dependent", "forest", "nadl-forest", "general", "generalised")
 WEIGHTS = ("mixed", "ordinary", "extreme", *EXTREME_WEIGHTS)

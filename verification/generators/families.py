@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 from lbc_models.basics.text import quote, require_choice
 from lbc_models.errors import InputError
 from lbc_models.problem.instance import Instance
-from verification.three_partition import planted_numbers, three_partition_instance
+from verification.generators.three_partition import planted_numbers, three_partition_instance
 
 MAX_GENERATED = 10_000_000
 

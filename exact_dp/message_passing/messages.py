@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exact_dp.message_passing.link_ends import Keys, Replies, Units, Values, replies
+from exact_dp.message_passing.steps import Steps
 from lbc_models.basics.arrays import inverse, runs
 from lbc_models.basics.numbers import Array
-from lbc_models.generalised.link_ends import Keys, Replies, Units, Values, replies
-from lbc_models.generalised.steps import Steps
 from lbc_models.problem.crossings import spans
 from lbc_models.problem.integer_geometry import IntegerGeometry
 from lbc_models.problem.objective import Objective

@@ -10,9 +10,9 @@ from lbc_models.errors import NotApplicable
 from lbc_models.flow.mincut import quickly_then_exactly, solve_within
 from lbc_models.problem.integer_geometry import IntegerGeometry
 from lbc_models.search.clock import Clock
-from lbc_models.search.rounding import Grid
+from lbc_models.search.rounding import WeightGrid
 from lbc_models.search.state import Search
-from verification.brute_force import require_small, solve_brute_force
+from verification.comparison.brute_force import require_small, solve_brute_force
 
 #: Up to this many open cells, the flow is quicker than narrowing them first.
 CELLS_FOR_FLOW = 1500
@@ -35,7 +35,7 @@ def solve_auto(search: Search) -> None:
         cells = int(g.top_position.sum()) // 2
         if _solve_by_tables(search, MESSAGES_WORK + MESSAGES_WORK_A_CELL * cells):
             return
-    from lbc_models.generalised.decomposition import solve_decomposed
+    from lbc.auto.decomposition import solve_decomposed
 
     solve_decomposed(search)
 
@@ -78,7 +78,7 @@ def narrowed(g: IntegerGeometry, clock: Clock) -> tuple[Array, Array]:
     return low, high
 
 
-def _shortest_merges(search: Search, grid: Grid) -> None:
+def _shortest_merges(search: Search, grid: WeightGrid) -> None:
     g = grid.geometry
     low, high = narrowed(g, search.clock)
     try:

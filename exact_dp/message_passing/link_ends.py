@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exact_dp.message_passing.steps import Steps
 from lbc_models.basics.numbers import INT64_ROOM, Array
-from lbc_models.generalised.steps import Steps
 from lbc_models.problem.integer_geometry import IntegerGeometry
 from lbc_models.problem.objective import Objective
 

@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 import lbc
-from lbc_models.generalised import decomposition, exact_cover, messages
-from lbc_models.generalised.narrowing import Narrowing
-from lbc_models.generalised.steps import Steps
+from exact_dp.message_passing import messages, pricing
+from exact_dp.message_passing.narrowing import Narrowing
+from exact_dp.message_passing.steps import Steps
+from lbc.auto import decomposition, exact_cover, routes
 from lbc_models.models import formulation
 from lbc_models.problem.internal import geometry_of
 from lbc_models.problem.objective import OBJECTIVES, Objective
@@ -25,7 +26,7 @@ def key(result):
 
 def whole(incumbent, bars):
     """All steps without any prices, so that what finishes a component does all the work."""
-    groups, _ = decomposition.coupled_groups(incumbent.geometry, incumbent.objective, Clock())
+    groups, _ = pricing.coupled_groups(incumbent.geometry, incumbent.objective, Clock())
     for group in groups:
         if group[0] in bars:
             incumbent.limit_gain(np.array(group), incumbent.excess_of(group))
@@ -36,16 +37,16 @@ def whole(incumbent, bars):
     params=["prices", "short cycles", "tables", "runs", "model", "some crowded", "all crowded"]
 )
 def route(request, monkeypatch):
-    monkeypatch.setattr(lbc.auto, "MESSAGES_WORK", -(10**9))
+    monkeypatch.setattr(routes, "MESSAGES_WORK", -(10**9))
     if request.param == "short cycles":
         monkeypatch.setattr(messages, "FIRST_CYCLE", 1)
-        monkeypatch.setattr(decomposition, "STEPS_A_BATCH", 1)
+        monkeypatch.setattr(pricing, "STEPS_A_BATCH", 1)
     if request.param in ("tables", "runs", "model"):
-        monkeypatch.setattr(decomposition, "_narrow", lambda i, bars, clock: whole(i, bars))
+        monkeypatch.setattr(decomposition, "narrow", lambda i, bars, clock: whole(i, bars))
     if request.param in ("runs", "model"):
-        monkeypatch.setattr(decomposition, "WORK_TO_FINISH", 0)
+        monkeypatch.setattr(pricing, "WORK_TO_FINISH", 0)
     if request.param == "model":
-        monkeypatch.setattr(decomposition, "RUN_WIDTHS", ())
+        monkeypatch.setattr(pricing, "RUN_WIDTHS", ())
     if "crowded" in request.param:
         most = 60 if request.param == "some crowded" else 0
         monkeypatch.setattr(decomposition, "MOST_STEPS", most)

@@ -8,9 +8,9 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from lbc_models.basics.text import counted, listing, quote
+from lbc_models.conversion import columns
+from lbc_models.conversion.edge_table import EdgeTable
 from lbc_models.errors import InputError
-from lbc_models.tables import columns
-from lbc_models.tables.edge_table import EdgeTable
 
 Attributes: TypeAlias = Mapping[Any, Any]
 #: A name, its attributes, and its place in the input.

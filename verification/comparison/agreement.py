@@ -36,7 +36,7 @@ class Run(NamedTuple):
     note: str = ""
 
 
-class _Claim(NamedTuple):
+class _OptimumRange(NamedTuple):
     """The optimum lies from ``low`` to ``high``; each is (value, bends that break a tie).
 
     ``witnessed`` says whether a checked layout reaches ``high``.
@@ -105,7 +105,7 @@ def compare(
     return Comparison(tuple(_beside_others(run, claims) for run in runs), tuple(faults))
 
 
-def _contradictions(runs: list[Run], claims: Mapping[str, _Claim]) -> list[str]:
+def _contradictions(runs: list[Run], claims: Mapping[str, _OptimumRange]) -> list[str]:
     if not claims:
         return []
     lowest = min(claims, key=lambda name: claims[name].high)
@@ -118,7 +118,7 @@ def _contradictions(runs: list[Run], claims: Mapping[str, _Claim]) -> list[str]:
     ]
 
 
-def _beside_others(run: Run, claims: Mapping[str, _Claim]) -> Run:
+def _beside_others(run: Run, claims: Mapping[str, _OptimumRange]) -> Run:
     """A run with the status that is left of its own, once the other answers are known."""
     if run.method not in claims:
         return run
@@ -131,12 +131,14 @@ def _beside_others(run: Run, claims: Mapping[str, _Claim]) -> Run:
     return run
 
 
-def _judge(instance: Instance, answer: Any, objective: str) -> tuple[str, int | float, _Claim]:
+def _judge(
+    instance: Instance, answer: Any, objective: str
+) -> tuple[str, int | float, _OptimumRange]:
     if isinstance(answer, numbers.Real | Decimal):
         number = exact(answer, "the value")
         slack = Fraction(number) * FLOAT_SLACK if isinstance(answer, float) else 0
         low, high = (Fraction(number) - slack, 0), (Fraction(number) + slack, float("inf"))
-        return "optimal", nearest(number), _Claim(low, high, witnessed=False)
+        return "optimal", nearest(number), _OptimumRange(low, high, witnessed=False)
     if not isinstance(answer, Result):
         layout = answer if isinstance(answer, Layout) else Layout(instance, list(answer))
         score = score_of(layout, objective)
@@ -148,11 +150,11 @@ def _judge(instance: Instance, answer: Any, objective: str) -> tuple[str, int | 
     bound = Fraction(claim_of(answer).bound or 0)
     reached = value, answer.layout.bends if objective == "length-then-bends" else 0
     if answer.status != "optimal":
-        return "stopped", answer.value, _Claim((bound, 0), reached)
+        return "stopped", answer.value, _OptimumRange((bound, 0), reached)
     # A stated tolerance buys nothing: without a bound that close, "optimal" claims the value.
     nearly = bound < value and (value - bound) * GAPS_IN_VALUE <= value
     status = "optimal" if is_proved or answer.certificate is None else "stopped"
-    return status, answer.value, _Claim((bound, 0) if nearly else reached, reached)
+    return status, answer.value, _OptimumRange((bound, 0) if nearly else reached, reached)
 
 
 def score_of(layout: Layout, objective: str) -> Exact:

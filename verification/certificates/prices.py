@@ -11,20 +11,20 @@ from typing import Any
 
 import numpy as np
 
+from exact_dp.message_passing.incumbent import Incumbent
+from exact_dp.message_passing.pricing import batches, coupled_groups, improve_without_model
 from lbc_models.basics.arrays import component_leaders, inverse
 from lbc_models.basics.numbers import Array
 from lbc_models.basics.text import quote
 from lbc_models.errors import NotApplicable
-from lbc_models.generalised.decomposition import batches, coupled_groups, improve_without_model
-from lbc_models.generalised.incumbent import Incumbent
 from lbc_models.problem.crossings import spans
 from lbc_models.problem.integer_geometry import IntegerGeometry
 from lbc_models.problem.internal import arrays_of, content_of
 from lbc_models.problem.stacking_graph import free_blocks, step_count
 from lbc_models.search.state import Search
 from verification import checker
-from verification.price_cases import Budget, Cases, OutOfCases, Proof, SpotTooSmall
-from verification.priced_bars import SCALE, PricedBars
+from verification.certificates.price_cases import Budget, Cases, OutOfCases, Proof, SpotTooSmall
+from verification.certificates.priced_bars import SCALE, PricedBars
 
 #: Spots are sought once a round closes less than one in so many of the gap.
 PATIENCE = 50

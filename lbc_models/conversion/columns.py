@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from lbc_models.basics.text import listing, quote
+from lbc_models.conversion.edge_table import name_key, name_words
 from lbc_models.errors import InputError
-from lbc_models.tables.edge_table import name_key, name_words
 
 _END_NAMES = [
     *(("source", "target"), ("from", "to"), ("origin", "destination"), ("orig", "dest")),

@@ -4,12 +4,12 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from exact_dp.message_passing.incumbent import Incumbent
+from exact_dp.message_passing.link_ends import Keys, Values
+from exact_dp.message_passing.messages import FINEST_SCALE, Messages
+from exact_dp.message_passing.steps import Steps
 from lbc_models.basics.arrays import offsets, runs
 from lbc_models.basics.numbers import Array
-from lbc_models.generalised.incumbent import Incumbent
-from lbc_models.generalised.link_ends import Keys, Values
-from lbc_models.generalised.messages import FINEST_SCALE, Messages
-from lbc_models.generalised.steps import Steps
 from lbc_models.problem.crossings import spans
 from lbc_models.search.clock import Clock
 

@@ -7,7 +7,7 @@ import numpy as np
 from lbc_models.basics.numbers import Array
 from lbc_models.problem.integer_geometry import IntegerGeometry
 from lbc_models.problem.objective import Objective
-from lbc_models.search.rounding import Grid
+from lbc_models.search.rounding import WeightGrid
 
 
 class Incumbent:
@@ -81,7 +81,7 @@ class Incumbent:
         base = g.prefix[g.first_movable[g.bar[block]]] - g.prefix[g.start[g.bar[block]]]
         self.take_steps(block, layer, base + below - g.height[block] // 2)
 
-    def limit_gain(self, bars: Array, most: int, grid: Grid | None = None) -> None:
+    def limit_gain(self, bars: Array, most: int, grid: WeightGrid | None = None) -> None:
         """Record the most that a component can still gain: exactly, or on a solver's grid."""
         if grid is not None and grid.geometry is not self.geometry:
             most = self._exact_gain(most, grid)
@@ -89,7 +89,7 @@ class Incumbent:
         slack[0] = min(most, self.slack[bars].sum()) // self.unit * self.unit
         self.slack[bars] = slack
 
-    def _exact_gain(self, most: int, grid: Grid) -> int:
+    def _exact_gain(self, most: int, grid: WeightGrid) -> int:
         per_unit, all_bends = self.objective.per_unit, 4 * self.geometry.link_count
         if not grid.error and (most == 0 or grid.step == 1 or not per_unit):
             return most

@@ -13,8 +13,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from exact_dp.message_passing.incumbent import Incumbent
 from lbc_models.basics.numbers import Array
-from lbc_models.generalised.incumbent import Incumbent
 from lbc_models.models.formulation import new_solver
 from lbc_models.problem.stacking_graph import free_blocks
 from lbc_models.search.clock import Clock, OutOfTime

@@ -4,11 +4,11 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from exact_dp.message_passing.link_ends import Values
 from lbc_models.basics.arrays import runs
 from lbc_models.basics.numbers import Array
-from lbc_models.generalised.link_ends import Values
 from verification import checker
-from verification.priced_bars import PricedBars
+from verification.certificates.priced_bars import PricedBars
 
 Proof: TypeAlias = dict[str, Any]
 

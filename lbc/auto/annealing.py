@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
+from exact_dp.message_passing.incumbent import Incumbent
 from lbc_models.basics.numbers import Array
-from lbc_models.generalised.incumbent import Incumbent
 from lbc_models.problem.integer_geometry import RIGHTWARD, IntegerGeometry
 from lbc_models.search.clock import Clock
 
@@ -16,7 +16,7 @@ STEPS_A_ROUND = 2000
 MOST_ROUNDS = 400
 
 
-class _Bar:
+class _AnnealedBar:
     """The linked blocks in order, and the free blocks in the gaps below, between and above."""
 
     def __init__(self, g: IntegerGeometry, stack: list[int], centre: Array) -> None:
@@ -127,7 +127,7 @@ def _anneal(
     geometry: IntegerGeometry, stack: list[int], centre: Array, most_rounds: int, clock: Clock
 ) -> list[int]:
     """Shorten a bar's links while the other bars keep these centres. Stops quietly on time."""
-    bar, rng = _Bar(geometry, stack, centre), random.Random(0)
+    bar, rng = _AnnealedBar(geometry, stack, centre), random.Random(0)
     moves = [bar.trade] * 4 if bar.open_gaps else []
     if len({*bar.rightward.values()}) > 1:
         moves.append(bar.swap)

@@ -1,0 +1,51 @@
+"""What a result says about the order of its bars."""
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+from lbc_models.basics.numbers import exact, nearest
+from lbc_models.problem.instance_file import require_object
+
+
+@dataclass(frozen=True)
+class BarOrder:
+    """How the order of the bars was chosen.
+
+    Attributes
+    ----------
+    objective : {"length", "crossings", "height", "name", "given"}
+    status : {"optimal", "feasible", "sorted"}
+        Whether the order is proved best, only the best found, or simply sorted.
+    crossings : int
+        Pairs of links whose spans interleave.
+    steps : int
+        The links' total horizontal length, in steps from one bar to the next.
+    pitch : number or None
+        What one step costs, under the ``length`` objective.
+    total : number or None
+        Vertical length plus ``pitch * steps``, under the ``length`` objective.
+    tolerance : number
+        By how much an "optimal" order's length may miss the least, where weights were rounded.
+    """
+
+    objective: str
+    status: str
+    crossings: int
+    steps: int
+    pitch: int | float | None = None
+    total: int | float | None = None
+    tolerance: int | float = 0
+
+
+def parse_bar_order(given: object) -> BarOrder | None:
+    """The ``order`` of a result file."""
+    if given is None:
+        return None
+    order = require_object(given, "order", "objective", "status", "crossings", "steps")
+    words = {key: str(order[key]) for key in ("objective", "status")}
+    numbers: dict[str, Any] = {
+        f.name: nearest(exact(order[f.name], f"order.{f.name}"))
+        for f in fields(BarOrder)[2:]
+        if order.get(f.name) is not None
+    }
+    return BarOrder(words["objective"], words["status"], **numbers)
