@@ -21,8 +21,6 @@ from lbc_models.problem.link_types import Tree, dependent_trees, link_bars
 from lbc_models.problem.stacking_graph import StackingGraph, step_count
 from lbc_models.search.state import Search
 
-DP_METHODS = ("dp", "dp-forest", "dp-nadl-forest", "dp-fpt", "dp-general")
-
 #: The most that the tables of one component may take, in bytes.
 MEMORY_BUDGET = 2 * 2**30
 

@@ -7,7 +7,7 @@ Everything public is named here, and ``docs/python-api.md`` has worked examples:
 
 Read the files in this order:
 
-1. ``solving.py`` lists the methods, and ``auto.py`` chooses among them;
+1. ``solving.py`` lists the methods, and ``auto`` chooses among them;
    ``enumerating.py`` lists every optimum.
 2. ``checking.py``, ``crosschecking.py`` and ``inspection.py`` are the ways into `verification`.
 3. ``reading/read.py`` reads an instance, and ``drawing/output.py`` writes a chart.
@@ -15,29 +15,34 @@ Read the files in this order:
 5. ``cli/main.py`` is the command line.
 """
 
-from lbc.checking import certify, check
-from lbc.crosschecking import campaign, crosscheck
-from lbc.drawing.output import plot, plot_comparison, save
-from lbc.enumerating import optima
-from lbc.inspection import Inspection, inspect
-from lbc.ordering.reorder import solve_order
-from lbc.reading.read import read, read_result
-from lbc.solving import METHODS, solve
-from lbc_models.errors import DataWarning, Infeasible, InputError, NotApplicable, SolverError
-from lbc_models.models.model import Model
-from lbc_models.problem.geometry import Geometry
-from lbc_models.problem.instance import Instance
-from lbc_models.problem.layout import Block, Layout
-from lbc_models.problem.parts import Bar, Link, Rules
-from lbc_models.problem.result import BarOrder, Result
-from verification.campaign.running import Campaign
-from verification.checker import CheckFailed, Verdict
-from verification.comparison.agreement import Comparison
-from verification.generators.families import generate
-from verification.generators.three_partition import (
-    three_partition_instance,
-    three_partition_triples,
-)
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from lbc.checking import certify, check
+    from lbc.crosschecking import campaign, crosscheck
+    from lbc.drawing.output import plot, plot_comparison, save
+    from lbc.enumerating import optima
+    from lbc.inspection import Inspection, inspect
+    from lbc.ordering.reorder import solve_order
+    from lbc.reading.read import read, read_result
+    from lbc.solving import METHODS, solve
+    from lbc_models.errors import DataWarning, Infeasible, InputError, NotApplicable, SolverError
+    from lbc_models.models.model import Model
+    from lbc_models.problem.bar_order import BarOrder
+    from lbc_models.problem.geometry import Geometry
+    from lbc_models.problem.instance import Instance
+    from lbc_models.problem.layout import Block, Layout
+    from lbc_models.problem.parts import Bar, Link, Rules
+    from lbc_models.problem.result import Result
+    from verification.campaign.running import Campaign
+    from verification.checker import CheckFailed, Verdict
+    from verification.comparison.agreement import Comparison
+    from verification.generators.families import generate
+    from verification.generators.three_partition import (
+        three_partition_instance,
+        three_partition_triples,
+    )
 
 __version__ = "0.2.0"
 
@@ -80,3 +85,52 @@ __all__ = [
     "three_partition_instance",
     "three_partition_triples",
 ]
+
+#: Where each name is defined. A module loads when one of its names is first used, because loading
+#: them all takes longer than most solves do.
+_HOMES = {
+    "lbc.checking": ("certify", "check"),
+    "lbc.crosschecking": ("campaign", "crosscheck"),
+    "lbc.drawing.output": ("plot", "plot_comparison", "save"),
+    "lbc.enumerating": ("optima",),
+    "lbc.inspection": ("Inspection", "inspect"),
+    "lbc.ordering.reorder": ("solve_order",),
+    "lbc.reading.read": ("read", "read_result"),
+    "lbc.solving": ("METHODS", "solve"),
+    "lbc_models.errors": (
+        "DataWarning",
+        "Infeasible",
+        "InputError",
+        "NotApplicable",
+        "SolverError",
+    ),
+    "lbc_models.models.model": ("Model",),
+    "lbc_models.problem.bar_order": ("BarOrder",),
+    "lbc_models.problem.geometry": ("Geometry",),
+    "lbc_models.problem.instance": ("Instance",),
+    "lbc_models.problem.layout": ("Block", "Layout"),
+    "lbc_models.problem.parts": ("Bar", "Link", "Rules"),
+    "lbc_models.problem.result": ("Result",),
+    "verification.campaign.running": ("Campaign",),
+    "verification.checker": ("CheckFailed", "Verdict"),
+    "verification.comparison.agreement": ("Comparison",),
+    "verification.generators.families": ("generate",),
+    "verification.generators.three_partition": (
+        "three_partition_instance",
+        "three_partition_triples",
+    ),
+}
+
+# Type checkers must not see this function, or they would accept any misspelt name.
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for module, names in _HOMES.items():
+            if name in names:
+                globals()[name] = getattr(import_module(module), name)
+                return globals()[name]
+        raise AttributeError(f"module 'lbc' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from exact_dp import DP_METHODS
 from exact_dp.any_instance.seams import hang
-from exact_dp.methods import DP_METHODS, instance_class, plan
+from exact_dp.methods import instance_class, plan
 from lbc.solving import METHODS
 from lbc_models.basics.numbers import Array
 from lbc_models.basics.text import require_choice

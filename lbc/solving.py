@@ -4,30 +4,41 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-from exact_dp.methods import DP_METHODS, solve_dp
-from lbc.auto.routes import solve_auto
+from exact_dp import DP_METHODS
 from lbc_models.basics.text import require_choice
 from lbc_models.errors import InputError, NotApplicable
-from lbc_models.flow.mincut import solve_mincut
-from lbc_models.models.methods import require_start, solve_model
 from lbc_models.problem.instance import Instance
 from lbc_models.problem.internal import arrays_of
 from lbc_models.problem.layout import Layout
 from lbc_models.problem.link_function import Caller, CostFunction
 from lbc_models.problem.result import Result
 from lbc_models.search.clock import Clock, OutOfTime
-from lbc_models.search.state import Search
-from verification.comparison.brute_force import solve_brute_force
+from lbc_models.search.state import Search, require_start
 
-_METHODS: dict[str, Callable[..., None]] = {
-    "auto": solve_auto,
-    "mincut": solve_mincut,
-    "cpsat": partial(solve_model, backend="cpsat"),
-    "milp": partial(solve_model, backend="milp"),
-    **{name: partial(solve_dp, method=name) for name in DP_METHODS},
-    "brute-force": solve_brute_force,
-}
-METHODS = tuple(_METHODS)
+METHODS = ("auto", "mincut", "cpsat", "milp", *DP_METHODS, "brute-force")
+
+
+def _load(method: str) -> Callable[..., None]:
+    """A method's function. Loading them all would take longer than most solves do."""
+    if method == "auto":
+        from lbc.auto.routes import solve_auto
+
+        return solve_auto
+    if method == "mincut":
+        from lbc_models.flow.mincut import solve_mincut
+
+        return solve_mincut
+    if method in DP_METHODS:
+        from exact_dp.methods import solve_dp
+
+        return partial(solve_dp, method=method)
+    if method == "brute-force":
+        from verification.comparison.brute_force import solve_brute_force
+
+        return solve_brute_force
+    from lbc_models.models.methods import solve_model
+
+    return partial(solve_model, backend=method)
 
 
 def solve(
@@ -98,7 +109,7 @@ def solve(
         return _without_bound(layout or Layout(instance), objective, method, clock)
     if layout is not None:
         search.offer(arrays_of(layout).stacking)
-    search.run(partial(_METHODS[method], **choices), progress)
+    search.run(partial(_load(method), **choices), progress)
     return search.result()
 
 

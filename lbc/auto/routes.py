@@ -4,7 +4,6 @@ import numpy as np
 
 from exact_dp.batches import require_lattice_room
 from exact_dp.corridor import corridor
-from exact_dp.methods import plan, run_plans
 from lbc_models.basics.numbers import Array
 from lbc_models.errors import NotApplicable
 from lbc_models.flow.mincut import quickly_then_exactly, solve_within
@@ -12,7 +11,6 @@ from lbc_models.problem.integer_geometry import IntegerGeometry
 from lbc_models.search.clock import Clock
 from lbc_models.search.rounding import WeightGrid
 from lbc_models.search.state import Search
-from verification.comparison.brute_force import require_small, solve_brute_force
 
 #: Up to this many open cells, the flow is quicker than narrowing them first.
 CELLS_FOR_FLOW = 1500
@@ -42,6 +40,9 @@ def solve_auto(search: Search) -> None:
 
 def _solve_custom(search: Search) -> None:
     """A user's function goes to the dynamic programs, or failing those to brute force."""
+    from exact_dp.methods import plan, run_plans
+    from verification.comparison.brute_force import require_small, solve_brute_force
+
     try:
         costs, plans = plan(search, "dp")
     except NotApplicable as refusal:
@@ -58,6 +59,8 @@ def _solve_custom(search: Search) -> None:
 
 
 def _solve_by_tables(search: Search, most_work: float) -> bool:
+    from exact_dp.methods import plan, run_plans
+
     try:
         costs, plans = plan(search, "dp", most_work)
     except NotApplicable:

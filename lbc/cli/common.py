@@ -6,6 +6,8 @@ from argparse import ArgumentParser
 from lbc_models.basics.text import printable
 from lbc_models.problem.objective import OBJECTIVES
 
+FILE_HELP = "an instance file, table or graph file; - for standard input"
+
 
 def note(text: str) -> None:
     """Tell the user something, apart from the output."""

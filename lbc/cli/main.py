@@ -5,25 +5,27 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
-from concurrent.futures import BrokenExecutor
 from typing import NoReturn
 
 import lbc
-from lbc.cli import commands
 from lbc.cli.arguments import parser
-from lbc.cli.crosscheck import crosscheck
 from lbc_models.basics.text import printable
 from lbc_models.solvers.interface import exit_now
 
-_FAILURES: dict[type[BaseException], tuple[int, str]] = {
-    lbc.CheckFailed: (1, "REJECTED"),
-    lbc.SolverError: (1, "solver error"),
-    lbc.InputError: (2, "error"),
-    lbc.NotApplicable: (3, "not applicable"),
-    MemoryError: (3, "out of memory"),
-    BrokenExecutor: (4, "the campaign broke off"),
-    KeyboardInterrupt: (130, "interrupted"),
-}
+
+def _failures() -> dict[type[BaseException], tuple[int, str]]:
+    """The exit status and the heading of each error. The checker loads only once there is one."""
+    from concurrent.futures import BrokenExecutor
+
+    return {
+        lbc.CheckFailed: (1, "REJECTED"),
+        lbc.SolverError: (1, "solver error"),
+        lbc.InputError: (2, "error"),
+        lbc.NotApplicable: (3, "not applicable"),
+        MemoryError: (3, "out of memory"),
+        BrokenExecutor: (4, "the campaign broke off"),
+        KeyboardInterrupt: (130, "interrupted"),
+    }
 
 
 def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
@@ -35,15 +37,16 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     arguments = parser().parse_args(argv)
-    run = crosscheck if arguments.command == "crosscheck" else getattr(commands, arguments.command)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", lbc.DataWarning)
             warnings.showwarning = _show_warning
-            status = run(arguments)
+            status = arguments.run(arguments)
         sys.stdout.flush()
-    except tuple(_FAILURES) as error:
-        status, kind = next(known for cause, known in _FAILURES.items() if isinstance(error, cause))
+    except tuple(_failures()) as error:
+        status, kind = next(
+            known for cause, known in _failures().items() if isinstance(error, cause)
+        )
         print(f"lbc: {kind}: {printable(str(error))}".removesuffix(": "), file=sys.stderr)
     except BrokenPipeError:
         # The reader has gone, as with `| head`; Python would complain again when it exits.

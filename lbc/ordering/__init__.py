@@ -1,1 +1,3 @@
 """Choosing the order of the bars, which the paper leaves open."""
+
+ORDERS = ("given", "height", "name", "crossings", "length")

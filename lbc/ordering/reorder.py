@@ -12,6 +12,7 @@ import numpy as np
 
 from lbc.drawing.routing import route
 from lbc.drawing.sizing import drawn_pitch
+from lbc.ordering import ORDERS
 from lbc.ordering.annealing import DEFAULT_STEPS, Annealer
 from lbc.ordering.evaluation import Evaluator
 from lbc.ordering.exhaustive import MOST_FREE_BARS, MOST_WORK, all_rankings, search_all
@@ -29,7 +30,6 @@ from lbc_models.problem.result import BarOrder, Result
 from lbc_models.search.clock import Clock, OutOfTime
 from lbc_models.search.rounding import is_negligible
 
-ORDERS = ("given", "height", "name", "crossings", "length")
 #: A search on rounded heights is of use only if the length is this many times their error.
 ROUGHEST_GRID = 10_000
 

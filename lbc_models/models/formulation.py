@@ -22,8 +22,6 @@ from lbc_models.search.rounding import WeightGrid, bound_noise, fitted
 from lbc_models.solvers.interface import Outcome, Solver, as_fraction
 
 BACKENDS = ("cpsat", "milp")
-FORMULATIONS = ("banded", "plain")
-ENCODINGS = ("auto", "down-sets", "counts", "pairs")
 
 #: Above this many down-sets, a bar's free blocks are counted instead.
 MOST_DOWN_SETS = 3000

@@ -9,9 +9,8 @@ import numpy as np
 
 from lbc_models.basics.text import require_choice
 from lbc_models.errors import InputError, SolverError
+from lbc_models.models import ENCODINGS, FORMULATIONS
 from lbc_models.models.formulation import (
-    ENCODINGS,
-    FORMULATIONS,
     Formulation,
     choose_encoding,
     integer_bound,
@@ -19,10 +18,8 @@ from lbc_models.models.formulation import (
     solver_grid,
     warn_of_doubt,
 )
-from lbc_models.problem.instance import Instance
 from lbc_models.problem.internal import arrays_of
 from lbc_models.problem.layout import Layout
-from lbc_models.problem.result import Result
 from lbc_models.search.rounding import WeightGrid
 from lbc_models.search.state import Search
 from lbc_models.solvers.interface import TIME_LIMITS, Report
@@ -89,16 +86,6 @@ def run_model(
         search.offer(built.stacking())
     warn_of_doubt(outcome.doubt)
     search.prove(integer_bound(outcome), built.grid)
-
-
-def require_start(start: object, instance: Instance) -> Layout | None:
-    """The starting layout, which must be one of this instance."""
-    layout = start.layout if isinstance(start, Result) else start
-    if layout is None:
-        return None
-    if not isinstance(layout, Layout) or layout.instance != instance:
-        raise InputError("start must be a Layout or Result of the same instance")
-    return layout
 
 
 def solve_model(

@@ -14,7 +14,7 @@ from lbc_models.basics.numbers import Number, exact, from_units, int_or_float, n
 from lbc_models.basics.text import printable, quote, require_choice
 from lbc_models.errors import InputError, NotApplicable
 from lbc_models.models.formulation import integer_bound
-from lbc_models.models.methods import formulate, reporter, require_start, run_model
+from lbc_models.models.methods import formulate, reporter, run_model
 from lbc_models.models.solution import Solution
 from lbc_models.models.true_weights import TrueWeights
 from lbc_models.problem.instance import Instance
@@ -23,7 +23,7 @@ from lbc_models.problem.layout import Block, Layout, as_block, block_names
 from lbc_models.problem.objective import OBJECTIVES
 from lbc_models.problem.result import Result
 from lbc_models.search.clock import Clock
-from lbc_models.search.state import Search
+from lbc_models.search.state import Search, require_start
 
 #: The back end that writes each kind of model file.
 MODEL_ENDINGS = {".lp": "milp", ".mps": "milp", ".pb": "cpsat", ".pbtxt": "cpsat"}

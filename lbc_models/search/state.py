@@ -149,3 +149,13 @@ class Search:
             constrained,
             self.clock.interrupted,
         )
+
+
+def require_start(start: object, instance: Instance) -> Layout | None:
+    """The starting layout, which must be one of this instance."""
+    layout = start.layout if isinstance(start, Result) else start
+    if layout is None:
+        return None
+    if not isinstance(layout, Layout) or layout.instance != instance:
+        raise InputError("start must be a Layout or Result of the same instance")
+    return layout

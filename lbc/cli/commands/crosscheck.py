@@ -26,7 +26,7 @@ _GENERATOR_FLAGS = ("seed", "family", "weights")
 _CAMPAIGN_FLAGS = (*_GENERATOR_FLAGS, "count", "scope", "jobs", "records")
 
 
-def add_crosscheck_flags(parser: ArgumentParser) -> None:
+def add_flags(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("files", nargs="*", metavar="FILE", help="default: a campaign on generated instances")
     add("--method", action="append", choices=CONTENDERS, metavar="M", help="default: all of them")
@@ -48,7 +48,7 @@ def add_crosscheck_flags(parser: ArgumentParser) -> None:
     add_reading_flags(parser)
 
 
-def crosscheck(arguments: Namespace) -> int:
+def run(arguments: Namespace) -> int:
     solvers = {name: _import_solver(name) for name in arguments.against}
     flags = [f for f in (*_CAMPAIGN_FLAGS, "scheduler") if getattr(arguments, f) is not None]
     for flag in flags:

@@ -1,0 +1,20 @@
+"""The certify command."""
+
+from argparse import ArgumentParser, Namespace
+
+import lbc
+from lbc.cli.output import add_output_flags, report, require_drawable, require_outputs
+from lbc.drawing.output import ENDINGS
+
+
+def add_flags(parser: ArgumentParser) -> None:
+    parser.add_argument("result", help="a result file, from any program")
+    add_output_flags(parser)
+
+
+def run(arguments: Namespace) -> int:
+    require_outputs(arguments.output, ENDINGS)
+    result = lbc.read_result(arguments.result)
+    require_drawable(result.instance, arguments)
+    report(lbc.certify(result), arguments)
+    return 0

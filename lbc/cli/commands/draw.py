@@ -1,0 +1,18 @@
+"""The draw command."""
+
+from argparse import ArgumentParser, Namespace
+
+import lbc
+from lbc.cli.output import add_output_flags, deliver, require_outputs
+from lbc.drawing.output import ENDINGS
+
+
+def add_flags(parser: ArgumentParser) -> None:
+    parser.add_argument("result", help="a result file")
+    add_output_flags(parser, required=True)
+
+
+def run(arguments: Namespace) -> int:
+    require_outputs(arguments.output, ENDINGS, arguments.result)
+    deliver(lbc.read_result(arguments.result), arguments)
+    return 0

@@ -1,0 +1,55 @@
+"""The order of the bars on the command line: its flags, and its lines in a summary."""
+
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+import lbc
+from lbc.ordering import ORDERS
+from lbc_models.basics.text import printable, quote
+from lbc_models.problem.bar_order import BarOrder
+
+_ORDER_STATUS = {"optimal": ", proved optimal", "feasible": ", the best found, not proved optimal"}
+
+
+def add_order_flags(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("bar order").add_argument
+    add("--order", choices=ORDERS, default="given", help="default: given")
+    add("--pitch", help="what a step sideways costs in --order length; default: as drawn")
+    add("--pin", action="append", default=[], metavar="BAR=PLACE", help="first, last or from 1")
+    add("--seed", type=int, default=0, help="of the search for an order")
+    add("--steps", type=int, metavar="N", help="the effort of that search")
+
+
+def order_choices(arguments: Namespace) -> dict[str, Any]:
+    """The keywords for `solve_order`; none if the bars simply stand as given."""
+    pins = _pins(arguments.pin)
+    if arguments.order == "given" and not pins and arguments.pitch is None:
+        return {}
+    given = {key: getattr(arguments, key) for key in ("order", "pitch", "seed", "steps")}
+    return {**given, "pins": pins}
+
+
+def _pins(given: list[str]) -> dict[str, int]:
+    pins = {}
+    for pin in given:
+        name, _, place = pin.rpartition("=")
+        counted = place.isdecimal() and len(place) < 10 and int(place) > 0
+        if not name or name in pins or not (counted or place in ("first", "last")):
+            raise lbc.InputError(
+                f"--pin {quote(pin)}: write BAR=first, BAR=last or BAR=3, once for a bar"
+            )
+        pins[name] = int(place) - 1 if counted else {"first": 0, "last": -1}[place]
+    return pins
+
+
+def order_rows(order: BarOrder) -> dict[str, str]:
+    within = f" to within {order.tolerance:.3g}" if order.tolerance else ""
+    rows = {
+        "bar order": printable(order.objective) + _ORDER_STATUS.get(order.status, "") + within,
+        "crossings": str(order.crossings),
+    }
+    if order.total is not None:
+        rows["total length"] = (
+            f"{order.total}, with {order.steps} steps sideways at {order.pitch} each"
+        )
+    return rows
