@@ -47,6 +47,38 @@ def test_instance_version_2():
     assert content(instance.to_json()) == content(path.read_text())
 
 
+def test_instance_version_3():
+    path = SAMPLES / "instance-3.json"
+    instance = lbc.read(path)
+    assert [bar.group for bar in instance.bars] == ["North", "North", None]
+    assert vars(instance.origin) == {
+        "unit": "€",
+        "decimal_mark": ",",
+        "directions_summed": True,
+        "directed": True,
+        "passes_on": True,
+        "senders": ("A",),
+        "receivers": ("C",),
+        "diagonal": True,
+        "selected": (("year", "2020"),),
+        "summed_over": ("sex",),
+    }
+    assert content(instance.to_json()) == content(path.read_text())
+
+
+def test_groups_and_the_origin_outlast_every_change_of_an_instance():
+    instance = lbc.read(SAMPLES / "instance-3.json")
+    changed = instance.with_order("BCA").with_rules(unlinked="free").folded(no_unlinked=True)
+    assert changed.origin == instance.origin
+    assert dict(changed.to_networkx().nodes(data="group")) == {
+        "A": "North",
+        "B": "North",
+        "C": None,
+    }
+    assert instance.folded(top=2).origin.receivers == ()
+    assert instance == lbc.Instance(instance.bars, instance.links)
+
+
 @pytest.mark.parametrize("name", ["ordered", "certified", "with-better", "prices", "prices-cases"])
 def test_result_version_1(name):
     path = SAMPLES / f"result-1-{name}.json"

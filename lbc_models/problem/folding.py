@@ -133,7 +133,8 @@ class _Work:
             return
         self.notes.append("left out the unlinked blocks, so a bar is only as tall as its links")
         self.bars = {
-            name: Bar(name, label=bar.label, color=bar.color) for name, bar in self.bars.items()
+            name: replace(bar, unlinked=(), unlinked_labels=(), unlinked_colors=())
+            for name, bar in self.bars.items()
         }
         self.folding = replace(
             self.folding, other_bars={}, lighter_links={}, unlinked_left_out=True

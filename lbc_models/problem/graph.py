@@ -42,4 +42,6 @@ def _empty_graph(links: Sequence[Link]) -> "networkx.Graph":
 
 def _style(item: Bar | Link) -> dict[str, str]:
     given = {"label": item.label, "color": item.color}
+    if isinstance(item, Bar):
+        given["group"] = item.group
     return {key: text for key, text in given.items() if text is not None}

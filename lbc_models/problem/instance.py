@@ -21,7 +21,7 @@ from lbc_models.problem.instance_file import (
     long_as_text,
     parse_instance,
 )
-from lbc_models.problem.parts import Bar, Folding, Link, Rules
+from lbc_models.problem.parts import Bar, Folding, Link, Origin, Rules, origin_within
 
 if TYPE_CHECKING:
     import networkx
@@ -199,6 +199,11 @@ class Instance:
         return self._content.folding
 
     @property
+    def origin(self) -> Origin:
+        """What reading found out about the data, such as its unit. It has no part in equality."""
+        return self._content.origin
+
+    @property
     def notes(self) -> tuple[str, ...]:
         """What was decided while the input was read, such as summing both directions."""
         return self._notes
@@ -344,7 +349,8 @@ class Instance:
         notes: Sequence[str] = (),
     ) -> Self:
         content = type(self)(bars, links, self.rules, self.title)._content
-        content = content._replace(axis_label=self.axis_label, folding=folding)
+        origin = origin_within(self.origin, set(content.ids))
+        content = content._replace(axis_label=self.axis_label, folding=folding, origin=origin)
         return self._of(content, (*self._notes, *notes))
 
     def _document(self) -> dict[str, Any]:
@@ -377,7 +383,8 @@ class Instance:
             A multigraph if links are parallel, and a directed graph if all are directed; else a
             directed link names its ``source``. Nodes have ``unlinked``, the total of their
             unlinked blocks. Edges have ``link``, their index, and ``weight``; an asymmetric one
-            weighs what its first block does, and has ``weights`` by bar. Labels and colours stay.
+            weighs what its first block does, and has ``weights`` by bar. Labels, colours and
+            groups stay.
 
         Raises
         ------

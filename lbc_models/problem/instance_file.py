@@ -12,18 +12,21 @@ import numpy as np
 from lbc_models.basics.numbers import Exact, exact, lossless, spell, to_units
 from lbc_models.basics.text import counted, listing, quote
 from lbc_models.errors import DataWarning, InputError
-from lbc_models.problem.parts import Bar, Blocks, Folding, Link, Rules, total
+from lbc_models.problem.parts import Bar, Blocks, Folding, Link, Origin, Rules, origin_within, total
 
 INSTANCE_FORMAT = "lbc-instance"
-INSTANCE_VERSION = 2
+INSTANCE_VERSION = 3
 
 _KEYS_SINCE_2 = ("axis_label", "folding")
 _BLOCK_STYLES = ("unlinked_labels", "unlinked_colors")
-_KEYS = {"format", "version", "title", "rules", "bars", "links", *_KEYS_SINCE_2}
-_BAR_KEYS = {"id", "unlinked", "label", "color", *_BLOCK_STYLES}
+_KEYS = {"format", "version", "title", "rules", "bars", "links", "origin", *_KEYS_SINCE_2}
+_BAR_KEYS = {"id", "unlinked", "label", "color", "group", *_BLOCK_STYLES}
 _FOLDED_AMOUNTS = ("other_bars", "lighter_links")
 _FOLDING_KEYS = {"bars", "links", "weight", "unlinked_left_out", *_FOLDED_AMOUNTS}
 _LINK_KEYS = {"bars", "weight", "directed", "label", "color"}
+_ORIGIN_FLAGS = ("directions_summed", "directed", "passes_on", "diagonal")
+_ORIGIN_LISTS = ("senders", "receivers", "summed_over")
+_ORIGIN_KEYS = {"unit", "decimal_mark", "selected", *_ORIGIN_FLAGS, *_ORIGIN_LISTS}
 
 
 class Content(NamedTuple):
@@ -38,6 +41,7 @@ class Content(NamedTuple):
     title: str | None
     axis_label: str | None = None
     folding: Folding | None = None
+    origin: Origin = Origin()
 
 
 def require_format(document: object, name: str, version: int) -> None:
@@ -65,6 +69,7 @@ def parse_instance(document: Mapping[str, Any]) -> Content:
     reader.read_bars(require_list(document.get("bars"), "bars"))
     reader.read_links(require_list(document.get("links", []), "links"))
     folding = reader.read_folding(document.get("folding"))
+    origin = reader.read_origin(document.get("origin"))
     if reader.unknown_keys:
         keys = [f"{quote(key)} ({place})" for key, place in reader.unknown_keys.items()]
         warnings.warn(f"ignored unknown keys: {', '.join(keys[:8])}", DataWarning, stacklevel=3)
@@ -87,6 +92,7 @@ def parse_instance(document: Mapping[str, Any]) -> Content:
         _optional_name(document.get("title"), "title"),
         _optional_name(document.get("axis_label"), "axis_label"),
         folding,
+        origin,
     )
 
 
@@ -148,8 +154,8 @@ def _positive(value: object, place: str) -> Exact:
     return number
 
 
-def _style(item: Mapping[str, Any], place: str) -> dict[str, Any]:
-    given = [key for key in ("label", "color") if item.get(key) is not None]
+def _style(item: Mapping[str, Any], place: str, *more_keys: str) -> dict[str, Any]:
+    given = [key for key in ("label", "color", *more_keys) if item.get(key) is not None]
     return {key: as_name(item[key], f"{place}.{key}") for key in given}
 
 
@@ -207,7 +213,8 @@ class _InstanceReader:
             if len(bar) > (2 if "unlinked" in bar else 1):
                 self.note_unknown_keys(bar, _BAR_KEYS, place)
                 blocks = len(heights) if any(heights) else 0
-                self.bar_styles[number] = _style(bar, place) | _block_styles(bar, blocks, place)
+                style = _style(bar, place, "group")
+                self.bar_styles[number] = style | _block_styles(bar, blocks, place)
 
     def read_links(self, links: Sequence[Any]) -> None:
         index, bars, heights = self.index, self.link_bars, self.link_heights
@@ -254,6 +261,29 @@ class _InstanceReader:
             style["directed"] = True
         if style:
             self.link_styles[number] = style
+
+    def read_origin(self, value: object) -> Origin:
+        if value is None:
+            return Origin()
+        given = require_object(value, "origin")
+        self.note_unknown_keys(given, _ORIGIN_KEYS, "origin")
+        fields: dict[str, Any] = {
+            key: _flag(given.get(key), f"origin.{key}") for key in _ORIGIN_FLAGS
+        }
+        for key in _ORIGIN_LISTS:
+            names = require_list(given.get(key, ()), f"origin.{key}")
+            fields[key] = tuple(as_name(name, f"origin.{key}") for name in names)
+        selected = require_object(given.get("selected", {}), "origin.selected")
+        origin = Origin(
+            unit=_optional_name(given.get("unit"), "origin.unit"),
+            decimal_mark=given.get("decimal_mark", "."),
+            selected=tuple(
+                (as_name(column, "origin.selected"), as_name(cell, "origin.selected"))
+                for column, cell in selected.items()
+            ),
+            **fields,
+        )
+        return origin_within(origin, self.index)
 
     def read_folding(self, value: object) -> Folding | None:
         if value is None:
@@ -312,7 +342,20 @@ def document_of(content: Content, bars: Sequence[Bar], links: Sequence[Link]) ->
     styled = any(key in style for style in content.bar_styles.values() for key in _BLOCK_STYLES)
     if styled or any(key in document for key in _KEYS_SINCE_2):
         document["version"] = 2
+    if content.origin != Origin():
+        document["origin"] = origin_fields(content.origin)
+    if "origin" in document or any("group" in style for style in content.bar_styles.values()):
+        document["version"] = 3
     return document
+
+
+def origin_fields(origin: Origin) -> dict[str, Any]:
+    """An origin as the instance file has it: only the fields that differ from the default."""
+    default = vars(Origin())
+    fields = {key: value for key, value in vars(origin).items() if value != default[key]}
+    if "selected" in fields:
+        fields["selected"] = dict(origin.selected)
+    return fields | {key: list(fields[key]) for key in _ORIGIN_LISTS if key in fields}
 
 
 def fields_of(item: Bar | Link, kind: type) -> dict[str, Any]:
@@ -327,6 +370,8 @@ def fields_of(item: Bar | Link, kind: type) -> dict[str, Any]:
         for key in _BLOCK_STYLES:
             if texts := getattr(item, key):
                 fields[key] = list(texts) if isinstance(texts, tuple) else texts
+        if item.group is not None:
+            fields["group"] = item.group
     else:
         bars = list(item.bars) if isinstance(item.bars, tuple) else item.bars
         fields = {"bars": bars, "weight": _collapsed(item.weights, len(bars))}

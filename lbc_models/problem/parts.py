@@ -1,7 +1,7 @@
 """What an instance is made of."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Container, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from lbc_models.basics.numbers import Array, Exact, Number, add, exact
@@ -40,6 +40,8 @@ class Bar:
     ----------
     unlinked_labels, unlinked_colors : tuple
         Empty, or with text or None for each unlinked block. A legend names the labels.
+    group : str, optional
+        Bars of one group stand together when lbc chooses their order.
     """
 
     id: str
@@ -48,6 +50,7 @@ class Bar:
     color: str | None = None
     unlinked_labels: tuple[str | None, ...] = field(default=(), repr=False, kw_only=True)
     unlinked_colors: tuple[str | None, ...] = field(default=(), repr=False, kw_only=True)
+    group: str | None = field(default=None, repr=False, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -84,6 +87,57 @@ class Folding:
     other_bars: Mapping[str, Number]
     lighter_links: Mapping[str, Number]
     unlinked_left_out: bool = False
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What reading found out about the data. Captions and `lbc.chart` use it; solvers do not.
+
+    Attributes
+    ----------
+    unit : str, optional
+        The sign that stood beside the weights, such as ``€`` or ``%``.
+    decimal_mark : {".", ","}
+        How the data wrote its numbers.
+    directions_summed : bool
+        Whether some pair was given in both directions, and the two were added up.
+    directed : bool
+        Whether the data shows that its rows have a direction.
+    passes_on : bool
+        Whether the data is directed and some bar both receives and sends. The height of that bar
+        counts both.
+    senders, receivers : tuple of str
+        The ids of the bars that are only ever a source, and only ever a target.
+    diagonal : bool
+        Whether the unlinked blocks come from a matrix's diagonal or from self-loops.
+    selected : tuple of (str, str)
+        The columns and values by which rows were picked.
+    summed_over : tuple of str
+        The columns, such as a year, across which rows were added up.
+    """
+
+    unit: str | None = None
+    decimal_mark: str = "."
+    directions_summed: bool = False
+    directed: bool = False
+    passes_on: bool = False
+    senders: tuple[str, ...] = ()
+    receivers: tuple[str, ...] = ()
+    diagonal: bool = False
+    selected: tuple[tuple[str, str], ...] = ()
+    summed_over: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        require_choice("origin.decimal_mark", self.decimal_mark, (".", ","))
+
+
+def origin_within(origin: Origin, ids: Container[str]) -> Origin:
+    """The origin of an instance that keeps only these bars."""
+    return replace(
+        origin,
+        senders=tuple(name for name in origin.senders if name in ids),
+        receivers=tuple(name for name in origin.receivers if name in ids),
+    )
 
 
 def total(heights: Iterable[Number]) -> Exact:

@@ -46,7 +46,7 @@ def pairs(instance):
         ({"bars": [{"id": "A", "unlinked": [1, 0]}]}, r"bars\[0\].unlinked\[1\]"),
         ({"bars": ["A"]}, r"bars\[0\]: expected an object"),
         ({"bars": []}, "at least one bar"),
-        ({"bars": BARS, "version": 3}, "upgrade lbc"),
+        ({"bars": BARS, "version": 4}, "upgrade lbc"),
         ({"bars": BARS, "format": "other"}, "expected 'lbc-instance'"),
         ({"bars": BARS, "rules": {"unlinked": "top"}}, "rules.unlinked must be one of"),
         ({"bars": BARS, "rules": {"paralel": "free"}}, "unknown 'paralel'"),
