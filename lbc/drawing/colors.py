@@ -5,8 +5,6 @@ import math
 import re
 from functools import lru_cache
 
-from matplotlib.colors import is_color_like, to_hex, to_rgb, to_rgba
-
 from lbc_models.basics.text import quote
 from lbc_models.errors import InputError
 
@@ -36,6 +34,8 @@ _FUNCTION = re.compile(r"(rgb|hsl)a?\(([^()]*)\)")
 
 def parse_color(color: str, place: str) -> str:
     """A CSS or matplotlib colour. A see-through one is given as it looks on white."""
+    from matplotlib.colors import is_color_like, to_hex, to_rgba
+
     text = color.strip()
     channels = _css_channels(text.lower())
     for spelling in (text, "#" + text):
@@ -80,17 +80,19 @@ def _share(text: str, full: int) -> float:
 @lru_cache(maxsize=4096)
 def mix(color: str, other: str, share: float) -> str:
     """The colour, moved this share of the way to the other."""
-    red, green, blue = (
-        a + share * (b - a) for a, b in zip(to_rgb(color), to_rgb(other), strict=True)
-    )
-    return to_hex((red, green, blue))
+    pairs = zip(_channels(color), _channels(other), strict=True)
+    return "#" + "".join(f"{round(255 * (a + share * (b - a))):02x}" for a, b in pairs)
+
+
+def _channels(color: str) -> list[float]:
+    return [byte / 255 for byte in bytes.fromhex(color[1:])]
 
 
 @lru_cache(maxsize=4096)
 def luminance(color: str) -> float:
     """From 0 for black to 1 for white, as WCAG defines it."""
     red, green, blue = (
-        c / 12.92 if c <= 0.04045 else ((c + 0.055) / 1.055) ** 2.4 for c in to_rgb(color)
+        c / 12.92 if c <= 0.04045 else ((c + 0.055) / 1.055) ** 2.4 for c in _channels(color)
     )
     return 0.2126 * red + 0.7152 * green + 0.0722 * blue
 

@@ -1,0 +1,71 @@
+"""How well a chart could be read, judged without drawing it."""
+
+from collections import defaultdict
+from itertools import pairwise
+from typing import NamedTuple
+
+from lbc.drawing.panel import Panel
+from lbc.drawing.scene import scene_of
+from lbc.drawing.sizing import arrowhead_length, pen_for
+from lbc.drawing.style import Style
+from lbc_models.problem.layout import Layout
+
+#: With fewer clear arrowheads than this share, direction clutters more than it tells.
+LEAST_CLEAR_ARROWHEADS = 0.75
+
+
+class Legibility(NamedTuple):
+    """What has room in a chart.
+
+    Attributes
+    ----------
+    named_share : float
+        The share of the linked blocks that hold their partner's name.
+    main_named_share : float
+        The share of the bars' two main partners that are named in a block.
+    arrowheads_have_room : bool
+        Whether most arrowheads keep clear of their neighbours. True if there are none.
+    """
+
+    named_share: float
+    main_named_share: float
+    arrowheads_have_room: bool
+
+
+def legibility(layout: Layout, style: Style) -> Legibility:
+    """Judge the chart that `save` would draw."""
+    (panel,) = scene_of(layout, style).panels
+    linked = [tile for tile in panel.tiles if tile.link is not None]
+    named = [tile for tile, fitted in panel.planned_lettering if fitted.has_name and tile.partners]
+    pairs = {(tile.bar, other) for tile in named for other in tile.partners}
+    main = {(bar, other.bar) for bar, of in enumerate(panel.main_partners) for other in of}
+    return Legibility(
+        _share(len(named), len(linked)),
+        _share(len(main & pairs), len(main)),
+        _clear_arrowhead_share(panel) >= LEAST_CLEAR_ARROWHEADS,
+    )
+
+
+def _share(part: int, whole: int) -> float:
+    return part / whole if whole else 1.0
+
+
+def _clear_arrowhead_share(panel: Panel) -> float:
+    """A head is clear if it touches no other head or line on that side of its bar."""
+    routes, pen = panel.routes, pen_for(panel.routes, panel.area)
+    links = routes.geometry.link.tolist()
+    heads = {block for link in panel.links_lightest_first for block in panel.arrowheads(link)}
+    points_a_unit = 72 * panel.area.height / panel.top
+    sides = defaultdict(list)
+    for block, link in enumerate(links):
+        if link >= 0:
+            x, y = routes.port(block)
+            line = pen.width(panel.paint.strengths[link])
+            reach = (arrowhead_length(line) if block in heads else line) / 2
+            sides[x].append((y * points_a_unit, reach, block))
+    touching = set()
+    for ports in sides.values():
+        for (y, reach, block), (next_y, next_reach, next_block) in pairwise(sorted(ports)):
+            if next_y - y < reach + next_reach:
+                touching |= {block, next_block}
+    return _share(len(heads - touching), len(heads))
