@@ -1,6 +1,7 @@
 """What a solve returns, and its file."""
 
 import copy
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field
 from decimal import Decimal
@@ -83,7 +84,19 @@ class Result:
     @property
     def lower_bound(self) -> int | float:
         """No layout has a smaller value. For a maximised custom objective: none has a larger."""
-        return float("nan") if self._bound is None else nearest(self._bound)
+        return float("nan") if self._bound is None else self._stated_bound(nearest)
+
+    def _stated_bound(self, number: Callable[[Exact], Any]) -> Any:
+        """The bound as ``number`` writes it, but never rounded towards the value: it must hold."""
+        assert self._bound is not None
+        stated = number(self._bound)
+        if isinstance(stated, float):
+            written = Decimal(repr(stated))
+            if self._bound < self._value and written > self._bound:
+                return math.nextafter(stated, -math.inf)
+            if self._bound > self._value and written < self._bound:
+                return math.nextafter(stated, math.inf)
+        return stated
 
     @property
     def gap(self) -> int | float:
@@ -107,7 +120,7 @@ class Result:
             "status": self.status,
             "objective": self.objective,
             "value": number(self._value),
-            "lower_bound": None if self._bound is None else number(self._bound),
+            "lower_bound": None if self._bound is None else self._stated_bound(number),
             "tolerance": number(self._tolerance),
             "method": self.method,
             "seconds": round(self.seconds, 6),
@@ -125,7 +138,10 @@ class Result:
         return document | copy.deepcopy(dict(self._other_keys))
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the content of the result file, with integers and nearest floats."""
+        """Return the content of the result file, with integers and nearest floats.
+
+        A bound that a float cannot hold is rounded away from the value, so that it stays true.
+        """
         return self._document(self.instance.to_dict(), nearest)
 
     def to_json(self) -> str:
