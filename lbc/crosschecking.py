@@ -144,7 +144,8 @@ def campaign(
     weights : str, optional
         ``ordinary``; ``extreme``, or one of its kinds ``scaled``, ``spread``, ``raised``,
         ``towering``, ``near-ties`` and ``floats``; or ``mixed``, of which a third is extreme.
-        By default ``mixed``, or what the records file has.
+        By default what the records file has; else ``ordinary`` if you pass solvers, as few
+        solvers are written for extreme weights; else ``mixed``.
     instances : iterable of Instance, optional
         Your own, in place of generated ones. Those outside the scope are left out.
     jobs : int, optional
@@ -178,7 +179,9 @@ def campaign(
             raise InputError(f"{name} must be a whole number from 1, not {quote(value)}")
     everyone = contenders(methods, solvers, objective, time_limit)
     theirs = frozenset(contenders((), solvers, objective, time_limit))
-    setup = Setup(Selection(seed, family, objective, scope, weights or "mixed"), everyone, theirs)
+    default_weights = "ordinary" if theirs and instances is None else "mixed"
+    selection = Selection(seed, family, objective, scope, weights or default_weights)
+    setup = Setup(selection, everyone, theirs)
     if instances is not None:
         if (seed, family, weights) != (0, "mixed", None):
             raise InputError("seed, family and weights are for generated instances, not for yours")

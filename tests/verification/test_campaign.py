@@ -248,3 +248,12 @@ def test_every_executor_gives_the_same_records(cli, tmp_path):
         assert cluster.scheduler.n_tasks >= 3
     lines = (tmp_path / "dask.jsonl").read_text().splitlines()[1:]
     assert tuple(map(json.loads, lines)) == here
+
+
+def test_a_users_solver_gets_ordinary_weights_unless_asked():
+    def kinds(outcome):
+        return {record.get("weights", "ordinary") for record in outcome.records}
+
+    assert kinds(seen_by(count=12)[1]) == {"ordinary"}
+    assert kinds(seen_by(count=12, weights="mixed")[1]) > {"ordinary"}
+    assert kinds(lbc.campaign(12, methods=["mincut"], jobs=1)) > {"ordinary"}

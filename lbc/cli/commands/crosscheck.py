@@ -41,7 +41,7 @@ def add_flags(parser: ArgumentParser) -> None:
     add("--seed", type=int, help="default: 0")
     add("--family", choices=("mixed", *FAMILIES), help="default: mixed")
     add("--scope", choices=SCOPES, help="the paper's own problem, or one class; default: all")
-    add("--weights", choices=WEIGHTS, help="default: mixed, of which a third is extreme")
+    add("--weights", choices=WEIGHTS, help="default: mixed, or ordinary with --against")
     add("--jobs", type=int, metavar="N", help="local processes; default: one a core")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     add("--records", metavar="FILE", help="JSON Lines to stream to and resume from")
