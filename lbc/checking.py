@@ -76,7 +76,11 @@ def certify(
 
 
 def check(
-    result: Result | Mapping[str, Any] | PathLike, instance: Instance | None = None
+    result: Result | Mapping[str, Any] | PathLike,
+    instance: Instance | None = None,
+    *,
+    require_optimal: bool = False,
+    objective: str | None = None,
 ) -> checker.Verdict:
     """Check a result with the independent checker.
 
@@ -86,6 +90,10 @@ def check(
         A result, the content of a result file, or its path.
     instance : Instance, optional
         The input that the result must be about.
+    require_optimal : bool
+        Whether to reject the result unless its certificate proves it optimal.
+    objective : {"length", "bends", "length-then-bends"}, optional
+        What the result must minimise. A result for "length-then-bends" also minimises "length".
 
     Returns
     -------
@@ -96,12 +104,15 @@ def check(
     Raises
     ------
     CheckFailed
-        If the result is malformed, invalid, or claims more than is so.
+        If the result is malformed, invalid, or claims more than is so, or is not what you require.
     """
     if instance is not None and not isinstance(instance, Instance):
         raise InputError("instance must be an Instance; make one with lbc.read")
+    if objective is not None:
+        require_choice("objective", objective, OBJECTIVES)
     if isinstance(result, Result):
         document: Any = result.to_dict()
     else:
         document = result if isinstance(result, Mapping) else load_json(result)
-    return checker.check(document, None if instance is None else instance.to_dict())
+    given = None if instance is None else instance.to_dict()
+    return checker.check(document, given, require_optimal, objective)

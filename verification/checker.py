@@ -1,6 +1,6 @@
 """Check a result file of lbc, in exact arithmetic, trusting nothing that made it.
 
-    python checker.py RESULT.json [--instance INSTANCE.json]
+    python checker.py RESULT.json [--instance INSTANCE.json] [--require-optimal] [--objective NAME]
 
 Exit status: 0 confirmed, 1 rejected, 2 unreadable. This file needs only the standard library.
 Its parts, from the top down:
@@ -110,9 +110,9 @@ def read_instance(
     data: Any, tick: Callable[[], None] = lambda: None
 ) -> tuple[dict[str, list[Fraction]], list[Any], dict[str, str]]:
     """Each bar's unlinked heights; each link's (bar, height) pairs and direction; the rules."""
-    # Version 2 adds only keys about appearance, and none of those is read here.
+    # Versions 2 and 3 add no key that a stacking depends on, and none of theirs is read here.
     known = data.get("format", "lbc-instance") == "lbc-instance"
-    require(known and whole(data.get("version", 1)) in (1, 2), "unknown format of the instance")
+    require(known and whole(data.get("version", 1)) in (1, 2, 3), "unknown format of the instance")
     rules = {"unlinked": "bottom", "parallel": "fixed"} | (data.get("rules") or {})
     require(len(rules) == 2 and rules["unlinked"] in ("bottom", "free"), "unknown rule")
     require(rules["parallel"] in ("fixed", "free", "together"), "unknown rule for parallel links")
@@ -666,7 +666,11 @@ RESULT_KEYS = {
     *("lower_bound", "tolerance", "constrained", "certificate", "better", "order"),
     *("method", "seconds", "interrupted"),  # These tell of the run, and say nothing of the chart.
 }
-ORDER_KEYS = {"objective", "status", "tolerance", "crossings", "steps", "pitch", "total"}
+ORDER_KEYS = {
+    *("objective", "status", "tolerance", "crossings", "steps", "pitch", "total"),
+    *("lower_bound", "gap"),
+}
+OBJECTIVES = ("length", "bends", "length-then-bends")
 
 
 def merit(score: Score, objective: str) -> tuple[Fraction, ...]:
@@ -709,7 +713,8 @@ def confirm_order(order: Any, chart: Chart, length: Fraction) -> str:
         slack = 0 if type(order["total"]) is int else total / 2**50
         holds = abs(number(order["total"]) - total) <= slack
         require(holds, f"wrong order.total: it is {show(total)}")
-    return "the choice of bar order is not checked; what follows holds for this order"
+    nor_bound = "" if order.get("lower_bound") is None else ", nor is its lower bound"
+    return f"the choice of bar order is not checked{nor_bound}; what follows holds for this order"
 
 
 def confirm_better(result: Any, chart: Chart, score: Score) -> str:
@@ -742,6 +747,14 @@ def judge_optimality(result: Any, chart: Chart, score: Score) -> Verdict:
     require(tolerance >= 0, "the tolerance is negative")
     require(at_most(stated_bound, value), "the bound exceeds the value")
 
+    admitted_gap = min(tolerance, value - number(stated_bound))
+    require(
+        not claims_optimal or admitted_gap <= ROUNDING * value,
+        f"the result claims more than it may: 'optimal' rests on a tolerance of "
+        f"{float(tolerance):.3g}, which is over 1e-9 of the value; "
+        "lbc 0.1.0 wrote such results, and lbc certify settles them",
+    )
+
     proved, excuse = None, "no certificate"
     if result.get("certificate") is not None:
         try:
@@ -749,9 +762,6 @@ def judge_optimality(result: Any, chart: Chart, score: Score) -> Verdict:
         except TooLarge as reason:
             excuse = f"certificate not checked, as {reason}"
     if proved is None and value > 0:
-        admitted_gap = min(tolerance, value - number(stated_bound))
-        holds = not claims_optimal or admitted_gap <= ROUNDING * value
-        require(holds, "the result claims to be optimal with a gap of more than 1e-9 of its value")
         claim = "optimality" if claims_optimal else "the lower bound"
         return Verdict(value, None, False, f"{excuse}: {claim} rests on the solver")
 
@@ -773,10 +783,21 @@ def judge_optimality(result: Any, chart: Chart, score: Score) -> Verdict:
     return Verdict(value, bound, True, f"optimal: no layout is better{within}")
 
 
-def judge(result: Any, instance: Any) -> Verdict:
+def confirm_demand(verdict: Verdict, minimised: str, wanted: str, must_be_optimal: bool) -> None:
+    """Reject a result that is about another objective, or lacks a proof that is required."""
+    length_comes_first = (minimised, wanted) == ("length-then-bends", "length")
+    require(minimised == wanted or length_comes_first, f"it minimises {minimised}, not {wanted}")
+    is_proved = verdict.optimal
+    if length_comes_first and verdict.value is not None and verdict.bound is not None:
+        is_proved = verdict.value - verdict.bound <= ROUNDING * verdict.value
+    holds = is_proved or not must_be_optimal
+    require(holds, f"no certificate proves it optimal for {wanted} ({verdict.report})")
+
+
+def judge(result: Any, instance: Any, require_optimal: bool, wanted: str | None) -> Verdict:
     require(result["format"] == "lbc-result" and whole(result["version"]) == 1, "unknown format")
     objective = result["objective"]
-    require(objective in ("length", "bends", "length-then-bends", "custom"), "unknown objective")
+    require(objective in (*OBJECTIVES, "custom"), "unknown objective")
     require(result["status"] in ("optimal", "feasible"), "unknown status")
     require(type(result.get("constrained", False)) is bool, "'constrained' is true or false")
 
@@ -805,13 +826,17 @@ def judge(result: Any, instance: Any) -> Verdict:
         lines.append("constrained: the constraints, and the claims under them, are not checked")
     if unknown := unknown_keys(result):
         lines.append(f"unknown keys are not checked: {', '.join(unknown)}")
-    return verdict._replace(report="\n".join([*lines, verdict.report]))
+    confirm_demand(verdict, objective, wanted or objective, require_optimal)
+    lines.append(f"{verdict.report}; objective: {objective}")
+    return verdict._replace(report="\n".join(lines))
 
 
-def check(result: Any, instance: Any = None) -> Verdict:
+def check(
+    result: Any, instance: Any = None, require_optimal: bool = False, objective: str | None = None
+) -> Verdict:
     """Check the content of a result file, raising `CheckFailed` unless all of it holds."""
     try:
-        return judge(result, instance)
+        return judge(result, instance, require_optimal, objective)
     except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, RuntimeError) as e:
         raise CheckFailed(f"malformed result: {type(e).__name__}: {e!s:.80}") from None
 
@@ -834,6 +859,10 @@ def main() -> int:
     parser = argparse.ArgumentParser(description="Check a result file of lbc.")
     parser.add_argument("result")
     parser.add_argument("--instance", help="an instance file that the result must be about")
+    parser.add_argument(
+        "--require-optimal", action="store_true", help="a certificate must prove it"
+    )
+    parser.add_argument("--objective", choices=OBJECTIVES, help="what the result must minimise")
     arguments = parser.parse_args()
     try:
         result = read_json(arguments.result)
@@ -842,7 +871,7 @@ def main() -> int:
         print("cannot read:", ascii(str(error))[1:-1], file=sys.stderr)
         return 2
     try:
-        print(check(result, instance).report)
+        print(check(result, instance, arguments.require_optimal, arguments.objective).report)
     except CheckFailed as error:
         print("REJECTED:", ascii(str(error))[1:-1], file=sys.stderr)
         return 1

@@ -16,9 +16,10 @@ def summary(result: Result) -> str:
     by_bends = result.objective == "bends"
     value, before = (x.bends if by_bends else exact_length(x) for x in (layout, plain))
     stopped = ", interrupted" if result.interrupted else ""
+    run = f"{printable(result.method)}, {result.seconds:.3f} s{stopped}"
     rows = {
         "size": size_of(layout.instance),
-        "status": f"{result.status} ({printable(result.method)}, {result.seconds:.3f} s{stopped})",
+        "status": f"{result.status} ({run}); objective: {result.objective}",
         "length": spell(exact_length(layout)),
         "bends": str(layout.bends),
     }

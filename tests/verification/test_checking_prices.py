@@ -11,7 +11,7 @@ from verification import checker
 
 
 def values_of(chart):
-    return [checker.StackingGraph(chart, bar).values() for bar in range(len(chart.ids))]
+    return [checker.StepGraph(chart, bar).values() for bar in range(len(chart.ids))]
 
 
 def certificate(chart, objective, proof):
@@ -71,7 +71,7 @@ def test_the_size_of_a_graph_is_known_before_it_is_listed():
     for seed in range(60):
         chart = checker.Chart(varied(seed).to_dict())
         for bar in range(len(chart.ids)):
-            graph = checker.StackingGraph(chart, bar)
+            graph = checker.StepGraph(chart, bar)
             steps = len(list(graph.steps()))
             assert steps <= graph.size() if graph.together else steps == graph.size()
 

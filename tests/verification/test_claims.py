@@ -2,11 +2,12 @@
 
 import random
 from dataclasses import replace
+from decimal import Decimal
 
 import pytest
 
 import lbc
-from tests.support import DEMO, crossings, places, three_bars
+from tests.support import DEMO, ROOT, crossings, places, three_bars
 from verification import checker
 
 OPTIMUM, PLAIN = 1172, 1531
@@ -102,12 +103,12 @@ def test_a_key_that_is_given_twice_is_refused(demo, tmp_path):
         lbc.check(path)
 
 
-def test_instances_of_versions_1_and_2_are_read(demo):
+def test_instances_of_released_versions_are_read(demo):
     document = lbc.solve(demo).to_dict()
-    for version in (1, 2):
+    for version in (1, 2, 3):
         document["instance"]["version"] = version
         assert lbc.check(document, demo).value == OPTIMUM
-    document["instance"]["version"] = 3
+    document["instance"]["version"] = 4
     with pytest.raises(lbc.CheckFailed, match="unknown format of the instance"):
         lbc.check(document)
 
@@ -122,3 +123,72 @@ def test_an_instance_is_confirmed_however_its_links_are_listed():
     parallel_swapped = instance(("A", "B", 2), ("A", "B", 1), ("B", "C", 3))
     with pytest.raises(lbc.CheckFailed, match="the links differ"):
         lbc.check(result, parallel_swapped)
+
+
+@pytest.mark.parametrize("objective", ["length", "bends", "length-then-bends"])
+def test_every_verdict_and_summary_names_its_objective(cli, objective):
+    ending = f"; objective: {objective}"
+    for flags, verdict in ([], "no certificate: "), (["--certify"], "optimal: no layout is better"):
+        status = cli("solve", DEMO, "--objective", objective, *flags, "-o", "r.json").out
+        assert status.splitlines()[1].startswith("status       optimal (")
+        assert status.splitlines()[1].endswith(ending)
+        last_line = cli("check", "r.json").out.splitlines()[-1]
+        assert last_line.startswith(verdict) and last_line.endswith(ending)
+    choices = {"methods": ["auto", "dp"], "objective": objective}
+    assert str(lbc.crosscheck(three_bars(), **choices)).endswith("verdict: agree" + ending)
+    assert str(lbc.campaign(1, jobs=1, **choices)).startswith("1 instance" + ending)
+
+
+@pytest.mark.parametrize(
+    ("solved", "checked", "status"),
+    [
+        ("--certify", "--require-optimal", 0),
+        ("", "--require-optimal", 1),
+        ("", "--objective length", 0),
+        ("--certify --objective bends", "--require-optimal", 0),
+        ("--certify --objective bends", "--require-optimal --objective length", 1),
+        ("--certify --objective bends", "--objective length", 1),
+        ("--certify --objective length-then-bends", "--require-optimal --objective length", 0),
+        ("--objective length-then-bends", "--require-optimal --objective length", 1),
+        ("--certify", "--require-optimal --objective length-then-bends", 1),
+    ],
+)
+def test_a_script_can_require_a_proof(cli, solved, checked, status):
+    cli("solve", DEMO, *solved.split(), "-o", "r.json")
+    assert cli("check", "r.json", *checked.split()).status == status
+
+
+def test_a_certificate_with_a_gap_and_a_custom_objective_prove_no_optimum(demo):
+    plain = lbc.certify(lbc.Layout(demo)).to_dict()
+    for document in (plain, plain | {"objective": "custom"}):
+        with pytest.raises(lbc.CheckFailed, match="no certificate proves it optimal"):
+            lbc.check(document, require_optimal=True)
+
+
+@pytest.mark.parametrize("bound", ["18014398509481983.5", "0.29999999999999999999", "1171.5"])
+@pytest.mark.parametrize("value", [0, 2**54], ids=["maximised", "minimised"])
+def test_a_bound_is_never_rounded_towards_the_value(demo, bound, value):
+    claims = {"objective": "custom", "value": value, "lower_bound": Decimal(bound)}
+    result = lbc.Result.from_dict(lbc.solve(demo).to_dict() | claims)
+    stated = Decimal(repr(result.to_dict()["lower_bound"]))
+    assert stated == Decimal(repr(result.lower_bound))
+    assert stated <= Decimal(bound) if value else stated >= Decimal(bound)
+    assert stated == pytest.approx(Decimal(bound), rel=Decimal("1e-15"))
+    assert (stated == Decimal(bound)) == (bound == "1171.5")
+
+
+def test_our_own_result_with_a_bound_past_floats_is_accepted():
+    instance = lbc.read(ROOT / "tests" / "verification" / "bound_past_floats.json")
+    result = lbc.solve(instance, "cpsat", "length-then-bends", encoding="down-sets")
+    assert lbc.check(result).value == result.exact_value > 2**53
+
+
+@pytest.mark.parametrize("certified", [False, True])
+def test_a_wide_tolerance_of_the_first_release_is_explained_and_settled(demo, certified):
+    document = lbc.certify(lbc.Layout(beside_a_tower(demo))).to_dict()
+    document |= {"status": "optimal", "tolerance": PLAIN - OPTIMUM, "better": None}
+    if not certified:
+        del document["certificate"]
+    with pytest.raises(lbc.CheckFailed, match=r"tolerance of 359.*0\.1\.0.*lbc certify"):
+        lbc.check(document)
+    assert lbc.check(lbc.certify(document)).bound == OPTIMUM

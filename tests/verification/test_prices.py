@@ -124,7 +124,7 @@ def test_where_cases_run_out_the_bound_is_true(monkeypatch, limit):
         monkeypatch.setattr(price_cases, limit, 0)
     else:
         chart = checker.Chart(result.instance.to_dict())
-        steps = sum(checker.StackingGraph(chart, bar).size() for bar in range(len(chart.ids)))
+        steps = sum(checker.StepGraph(chart, bar).size() for bar in range(len(chart.ids)))
         monkeypatch.setattr(checker, "MOST_STEPS_IN_ALL_CASES", steps)
     certified = lbc.certify(result)
     verdict = lbc.check(certified)
@@ -171,7 +171,7 @@ def test_the_maker_refuses_exactly_what_the_checker_would(monkeypatch):
     for seed in range(20):
         result = lbc.solve(varied(seed), objective="bends")
         chart = checker.Chart(result.instance.to_dict())
-        steps = sum(checker.StackingGraph(chart, bar).size() for bar in range(len(chart.ids)))
+        steps = sum(checker.StepGraph(chart, bar).size() for bar in range(len(chart.ids)))
         if result.value:
             monkeypatch.setattr(checker, "MOST_STEPS", steps)
             assert lbc.check(lbc.certify(result)).optimal
@@ -261,7 +261,7 @@ def with_another_spot(certificate, chart, rng):
     """With a split on any values of any block, whose cases keep the prices."""
     link = rng.randrange(len(chart.spans))
     bar = rng.choice(chart.bars_of[link])
-    count = len(checker.StackingGraph(chart, bar).values()[link])
+    count = len(checker.StepGraph(chart, bar).values()[link])
     split = [link, bar, rng.sample(range(count), rng.randint(0, count))]
     spot = {"bars": [bar], "split": split, "cases": [{"prices": []}, {"prices": []}]}
     return certificate | {"spots": [*certificate.get("spots", []), spot]}

@@ -57,12 +57,15 @@ class Campaign:
         How many records came from the records file. A sample of them was run again.
     left_out : int
         How many of your instances were outside the scope.
+    objective : str
+        What the solvers minimised.
     """
 
     records: tuple[Record, ...]
     counterexample: Instance | None
     reused: int = 0
     left_out: int = 0
+    objective: str = "length"
 
     @property
     def classes(self) -> dict[str, int]:
@@ -99,7 +102,7 @@ class Campaign:
         if self.reused:
             again = min(self.reused, SAMPLE_SIZE)
             parts.append(f"{counted(self.reused, 'record')} reused, {again} of them run again")
-        return "; ".join(parts)
+        return "; ".join([*parts, f"objective: {self.objective}"])
 
 
 def run_campaign(
@@ -126,7 +129,8 @@ def run_campaign(
             bar.update()
             if file:
                 file.append(record)
-    return Campaign(tuple(records), _counterexample(setup, records), reused, setup.left_out)
+    found, objective = _counterexample(setup, records), setup.selection.objective
+    return Campaign(tuple(records), found, reused, setup.left_out, objective)
 
 
 def _run(

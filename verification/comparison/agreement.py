@@ -57,10 +57,13 @@ class Comparison:
         Each has ``method``, ``status``, ``value``, ``seconds`` and ``note``.
     faults : tuple of str
         Each failure and each contradiction.
+    objective : str
+        What the solvers minimised.
     """
 
     runs: tuple[Run, ...]
     faults: tuple[str, ...]
+    objective: str = "length"
 
     @property
     def verdict(self) -> str:
@@ -78,7 +81,8 @@ class Comparison:
             f"{name:{name_width}}  {value:>{value_width}}  {status:8} {seconds:>8}  {note}".rstrip()
             for name, value, status, seconds, note in rows
         ]
-        return "\n".join([*lines, *self.faults, f"verdict: {self.verdict}"])
+        verdict = f"verdict: {self.verdict}; objective: {self.objective}"
+        return "\n".join([*lines, *self.faults, verdict])
 
 
 def compare(
@@ -102,7 +106,7 @@ def compare(
             runs.append(Run(name, status, None, time.perf_counter() - began, note))
     faults = [f"{run.method} failed: {run.note}" for run in runs if run.status == "failed"]
     faults += _contradictions(runs, claims)
-    return Comparison(tuple(_beside_others(run, claims) for run in runs), tuple(faults))
+    return Comparison(tuple(_beside_others(run, claims) for run in runs), tuple(faults), objective)
 
 
 def _contradictions(runs: list[Run], claims: Mapping[str, _OptimumRange]) -> list[str]:

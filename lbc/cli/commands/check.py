@@ -4,15 +4,25 @@ from argparse import ArgumentParser, Namespace
 
 import lbc
 from lbc.cli.input import add_reading_flags, read_instance
+from lbc_models.problem.objective import OBJECTIVES
 
 
 def add_flags(parser: ArgumentParser) -> None:
     parser.add_argument("result", help="a result file")
     parser.add_argument("--instance", metavar="FILE", help="the input that it must be about")
+    parser.add_argument(
+        "--require-optimal",
+        action="store_true",
+        help="exit with 1 unless a certificate proves the result optimal",
+    )
+    parser.add_argument(
+        "--objective", choices=OBJECTIVES, help="exit with 1 unless the result minimises this"
+    )
     add_reading_flags(parser)
 
 
 def run(arguments: Namespace) -> int:
     instance = None if arguments.instance is None else read_instance(arguments.instance, arguments)
-    print(lbc.check(arguments.result, instance).report)
+    demands = {"require_optimal": arguments.require_optimal, "objective": arguments.objective}
+    print(lbc.check(arguments.result, instance, **demands).report)
     return 0
