@@ -1,4 +1,12 @@
-"""The formulations, each stated once for both CP-SAT and PuLP."""
+"""The formulations, each stated once for both CP-SAT and PuLP, and the `Model` that users extend.
+
+1. ``formulation.py`` builds a model from ``encodings.py``, ``link_costs.py`` and
+   ``definitions.py``. ``methods.py`` solves it as it is.
+2. ``model.py`` is what users call. ``measures.py``, ``algebra.py`` and ``constraints.py`` state
+   what they say, in terms of ``true_weights.py``. ``wording.py`` writes it out.
+3. ``model_run.py`` solves a user's model, using ``advice.py``, ``scope.py`` and ``settling.py``.
+   ``solution.py`` reads the answer back, and ``conflicts.py`` explains why there is none.
+"""
 
 FORMULATIONS = ("banded", "plain")
 ENCODINGS = ("auto", "down-sets", "counts", "pairs")

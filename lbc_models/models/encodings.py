@@ -10,9 +10,11 @@ pairs      A variable for each pair of blocks that the rules leave open. Covers 
 
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import partial
 from itertools import combinations, pairwise, product
 from typing import Protocol
 
+from lbc_models.models.definitions import Definitions, Valuation
 from lbc_models.problem.integer_geometry import IntegerGeometry
 from lbc_models.problem.stacking_graph import StackingGraph, chains, fixed_base, free_blocks
 from lbc_models.search.clock import Clock
@@ -123,7 +125,9 @@ class DownSets:
         bar: int,
         clock: Clock,
         graph: StackingGraph,
+        definitions: Definitions,
     ) -> None:
+        self._definitions = definitions
         self._solver, self._geometry, self._bar, self._graph = solver, geometry, bar, graph
         self._arcs = [solver.boolean(f"f_{bar}_{i}") for i in range(len(graph.tail))]
         self._levels: dict[int, list[tuple[int, Expression]]] = {}
@@ -158,7 +162,8 @@ class DownSets:
             lowest, *others = sorted(arcs_at)
             levels, higher = [], 0
             for i, centre in enumerate(reversed(others)):
-                reaches = self._solver.boolean(f"r_{block}_{i}")
+                rule = partial(_is_at_least, block, centre)
+                reaches = self._definitions.boolean(f"r_{block}_{i}", (self._bar,), rule)
                 self._solver.add(reaches == higher + self._total(arcs_at[centre]))
                 levels.append((centre, reaches))
                 higher = reaches
@@ -172,6 +177,10 @@ class DownSets:
     def stack(self) -> list[int]:
         used = [arc for arc, variable in enumerate(self._arcs) if self._solver.value(variable)]
         return [*fixed_base(self._geometry, self._bar), *self._graph.block[used].tolist()]
+
+
+def _is_at_least(block: int, centre: int, layout: Valuation) -> int:
+    return int(layout.centre[block] >= centre)
 
 
 class Pairs:
@@ -194,7 +203,8 @@ class Pairs:
         self._x = {}
         for a, b in combinations(self._blocks, 2):
             clock.check()
-            if self._chain_of.get(a, -1) != self._chain_of.get(b, -2) or g.rank[a] == g.rank[b]:
+            share_a_chain = a in self._chain_of and self._chain_of[a] == self._chain_of.get(b)
+            if not share_a_chain or g.rank[a] == g.rank[b]:
                 self._x[a, b] = solver.boolean(f"x_{a}_{b}")
         self._count = {
             (block, kind): solver.integer(0, len(same), f"n_{block}_{kind}")
@@ -219,8 +229,8 @@ class Pairs:
             self._clock.check()
             for third in self._blocks:
                 a, b, c = triple = tuple(sorted((*pair, third)))
-                variables = ((a, b) in self._x) + ((b, c) in self._x) + ((a, c) in self._x)
-                if third not in pair and variables > 1 and triple not in seen:
+                open_pairs = self._x.keys() & {(a, b), (b, c), (a, c)}
+                if third not in pair and len(open_pairs) > 1 and triple not in seen:
                     seen.add(triple)
                     turn = self.above(a, b) + self.above(b, c) - self.above(a, c)
                     self._solver.add(turn >= 0)

@@ -4,6 +4,7 @@ import math
 import warnings
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
+from functools import cached_property
 from itertools import combinations
 from typing import Any
 
@@ -12,6 +13,7 @@ import numpy as np
 from lbc_models.basics.numbers import Array
 from lbc_models.basics.text import require_choice
 from lbc_models.errors import DataWarning, NotApplicable
+from lbc_models.models.definitions import Definitions, Valuation
 from lbc_models.models.encodings import DownSets, Encoding, Fixed, Merge, Pairs
 from lbc_models.models.link_costs import LinkCosts
 from lbc_models.problem.integer_geometry import IntegerGeometry
@@ -19,11 +21,11 @@ from lbc_models.problem.objective import Objective
 from lbc_models.problem.stacking_graph import StackingGraph, down_set_count, free_blocks
 from lbc_models.search.clock import Clock
 from lbc_models.search.rounding import WeightGrid, bound_noise, fitted
-from lbc_models.solvers.interface import Outcome, Solver, as_fraction
+from lbc_models.solvers.interface import Key, Outcome, Solver, as_fraction
 
 BACKENDS = ("cpsat", "milp")
 
-#: Above this many down-sets, a bar's free blocks are counted instead.
+#: Above this many down-sets, a bar's free blocks are counted: a smaller model, with weaker bounds.
 MOST_DOWN_SETS = 3000
 #: Variables and constraints together. Each takes up to a kilobyte while the model is built.
 MAX_MODEL_SIZE = 10_000_000
@@ -57,22 +59,28 @@ def _size(g: IntegerGeometry, bar: int, encoding: str) -> int:
         return 3 * lefts * rights
     if encoding == "down-sets":
         return down_set_count(g, bar) * (3 + len(free_blocks(g, bar)))
-    blocks = lefts + rights
-    loose = int(
-        (np.unique(g.rank[g.left[bar] : g.start[bar + 1]], return_counts=True)[1] ** 2).sum()
-    )
+    # Most constraints forbid a cycle: one for a pair that may swap, and any third block.
+    linked = lefts + rights
+    _, group_sizes = np.unique(g.rank[g.left[bar] : g.start[bar + 1]], return_counts=True)
+    parallel_pairs = int((group_sizes**2).sum())
     if encoding == "counts":
-        return 2 * loose * blocks + (2 * lefts * rights + 2 * loose) * len(free_blocks(g, bar))
+        heights = len(free_blocks(g, bar))
+        return 2 * parallel_pairs * linked + 2 * (lefts * rights + parallel_pairs) * heights
     free = sum(map(len, free_blocks(g, bar)))
-    return (2 * loose + free * (blocks + free)) * (blocks + free)
+    return (2 * parallel_pairs + free * (linked + free)) * (linked + free)
+
+
+def model_size(g: IntegerGeometry, encodings: Mapping[int, str | StackingGraph]) -> int:
+    """Roughly how many variables and constraints the model of these bars has."""
+    return sum(
+        _size(g, bar, how) if isinstance(how, str) else len(how.tail)
+        for bar, how in encodings.items()
+    )
 
 
 def require_model_room(g: IntegerGeometry, encodings: Mapping[int, str | StackingGraph]) -> None:
     """Refuse a model that would be too large, before any of it is built."""
-    size = sum(
-        _size(g, bar, how) if isinstance(how, str) else len(how.tail)
-        for bar, how in encodings.items()
-    )
+    size = model_size(g, encodings)
     if size > MAX_MODEL_SIZE:
         raise NotApplicable(
             f"a CP-SAT or MILP model would have some {min(size, 10**18):,} variables and "
@@ -114,19 +122,24 @@ class Formulation:
         g = self.geometry = grid.geometry
         self.solver, self._stacking, self._bars = solver, stacking, list(encodings)
         require_model_room(g, encodings)
-        self._encodings = {bar: self._encode(bar, how, clock) for bar, how in encodings.items()}
-        self.costs = LinkCosts(solver, g, self.encoding, banded)
+        self.definitions = Definitions(solver)
+        self._encodings: dict[int, Encoding] = {}
+        for bar, how in encodings.items():
+            with self.definitions.about((bar,)):
+                self._encodings[bar] = self._encode(bar, how, clock)
+        self.costs = LinkCosts(self.definitions, g, self.encoding, banded)
         self.links = links_at(g, self._bars)
         self._match_parallel_links()
         terms, factors = [], []
         for link in self.links.tolist():
             clock.check()
-            if objective.per_unit:
-                terms.append(self.costs.length(link))
-                factors.append(objective.per_unit)
-            if objective.per_bend:
-                terms.append(self.costs.bends(link))
-                factors.append(objective.per_bend)
+            with self.definitions.about(self.costs.bars(link)):
+                if objective.per_unit:
+                    terms.append(self.costs.length(link))
+                    factors.append(objective.per_unit)
+                if objective.per_bend:
+                    terms.append(self.costs.bends(link))
+                    factors.append(objective.per_bend)
         self.total = solver.sum(terms, factors)
         solver.minimize(self.total)
 
@@ -136,7 +149,7 @@ class Formulation:
         if how == "down-sets":
             how = StackingGraph.of(self.geometry, bar)
         if isinstance(how, StackingGraph):
-            return DownSets(*arguments, how)
+            return DownSets(*arguments, how, self.definitions)
         return Merge(*arguments) if how == "merge" else Pairs(*arguments, counted=how == "counts")
 
     def encoding(self, bar: int) -> Encoding:
@@ -152,29 +165,47 @@ class Formulation:
         g = self.geometry
         if not g.parallel_groups:
             return
-        for a, b in (
-            pair
-            for rank in np.unique(g.rank[g.first[self.links]]).tolist()
-            for pair in combinations(range(*g.rank.searchsorted((rank, rank + 1))), 2)
-        ):
-            far_a, far_b = int(g.partner[a]), int(g.partner[b])
-            here, there = self.encoding(int(g.bar[a])), self.encoding(int(g.bar[far_a]))
-            self.solver.add(here.above(a, b) - there.above(far_a, far_b) == 0)
+        for rank in np.unique(g.rank[g.first[self.links]]).tolist():
+            group = range(*g.rank.searchsorted((rank, rank + 1)))
+            for a, b in combinations(group, 2):
+                far_a, far_b = int(g.partner[a]), int(g.partner[b])
+                bars = int(g.bar[a]), int(g.bar[far_a])
+                here, there = map(self.encoding, bars)
+                with self.definitions.about(bars):
+                    self.solver.add(here.above(a, b) - there.above(far_a, far_b) == 0)
+
+    def choices(self, stacking: Array, bars: Iterable[int]) -> dict[Key, int]:
+        """The values of the variables that say how these bars are stacked."""
+        stacks = ((bar, stacking[bar_slots(self.geometry, bar)].tolist()) for bar in bars)
+        return {
+            self.solver.key(variable): value
+            for bar, stack in stacks
+            for variable, value in self.encoding(bar).start_values(stack)
+        }
+
+    @cached_property
+    def _bar_of_choice(self) -> dict[Key, int]:
+        return {key: bar for bar in self._bars for key in self.choices(self._stacking, [bar])}
+
+    def bars_of(self, key: Key) -> tuple[int, ...] | None:
+        """The bars whose stackings decide a variable; None if stackings do not decide it."""
+        if key in self.definitions.variables:
+            return self.definitions.variables[key].bars
+        return (self._bar_of_choice[key],) if key in self._bar_of_choice else None
+
+    def valuation(self, stacking: Array) -> Valuation:
+        """The values that a stacking gives to the variables."""
+        choices = self.choices(stacking, self._bars)
+        return Valuation(self.definitions, self.geometry, stacking, choices)
 
     def start_from(self, stacking: Array) -> None:
-        """Give the solver a stacking to start from."""
-        self.solver.hint(
-            value
-            for bar in self._bars
-            for value in self.encoding(bar).start_values(
-                stacking[bar_slots(self.geometry, bar)].tolist()
-            )
-        )
+        """Give the solver a stacking to start from, with a value for every variable."""
+        self.solver.hint(self.valuation(stacking).completed())
 
-    def stacking(self) -> Array:
-        """The stacking of all bars in the solver's solution."""
-        stacking = self._stacking.copy()
-        for bar in self._bars:
+    def stacking(self, bars: Iterable[int] | None = None, others: Array | None = None) -> Array:
+        """The stacking in the solver's solution; or only of these bars, on top of ``others``."""
+        stacking = (self._stacking if others is None else others).copy()
+        for bar in self._bars if bars is None else bars:
             stacking[bar_slots(self.geometry, bar)] = self.encoding(bar).stack()
         return stacking
 

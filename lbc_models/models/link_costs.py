@@ -2,12 +2,14 @@
 
 from bisect import bisect_left
 from collections.abc import Callable
+from functools import partial
 from itertools import count
 from typing import TypeAlias
 
+from lbc_models.models.definitions import Definitions, Rule, greatest_of, is_first_greatest
 from lbc_models.models.encodings import Encoding
 from lbc_models.problem.integer_geometry import IntegerGeometry
-from lbc_models.solvers.interface import Expression, Solver
+from lbc_models.solvers.interface import Expression
 
 Levels: TypeAlias = list[tuple[int, Expression]]
 
@@ -21,13 +23,13 @@ class LinkCosts:
 
     def __init__(
         self,
-        solver: Solver,
+        definitions: Definitions,
         geometry: IntegerGeometry,
         encoding: Callable[[int], Encoding],
         banded: bool,
     ) -> None:
-        self._solver, self._geometry, self._banded = solver, geometry, banded
-        self._encoding = encoding
+        self._solver, self._geometry, self._banded = definitions.solver, geometry, banded
+        self._definitions, self._encoding = definitions, encoding
         self._serial = count()
         self._middles: dict[int, list[int]] = {}
         for block in geometry.middle.tolist():
@@ -35,6 +37,11 @@ class LinkCosts:
 
     def _ends(self, link: int) -> tuple[int, int]:
         return int(self._geometry.first[link]), int(self._geometry.last[link])
+
+    def bars(self, link: int) -> tuple[int, ...]:
+        """The bars in which a link has a block."""
+        blocks = (*self._ends(link), *self._middles.get(link, ()))
+        return tuple(int(self._geometry.bar[block]) for block in blocks)
 
     def _centre(self, block: int) -> Expression:
         return self._encoding(int(self._geometry.bar[block])).centre(block)
@@ -47,8 +54,8 @@ class LinkCosts:
         )
         return (first, last) if first and last else None
 
-    def _boolean(self, link: int) -> Expression:
-        return self._solver.boolean(f"z_{link}_{next(self._serial)}")
+    def _boolean(self, link: int, rule: Rule) -> Expression:
+        return self._definitions.boolean(f"z_{link}_{next(self._serial)}", self.bars(link), rule)
 
     def length(self, link: int, exact: bool = False) -> Expression:
         """The link's length. Unless ``exact``, it is the length only once it is minimised."""
@@ -61,14 +68,17 @@ class LinkCosts:
         """One variable T >= H, y, y'."""
         solver, between = self._solver, int(self._geometry.between[link])
         top = max(between, *(int(self._geometry.centre_range[1][b]) for b in self._ends(link)))
-        trunk = solver.integer(between, top, f"T_{link}_{next(self._serial)}")
-        centres = [self._centre(block) for block in self._ends(link)]
-        for centre in centres:
+        heights = [between, *(self._centre(block) for block in self._ends(link))]
+        name, rule = f"T_{link}_{next(self._serial)}", partial(greatest_of, heights)
+        trunk = self._definitions.integer(between, top, name, self.bars(link), rule)
+        for centre in heights[1:]:
             solver.add(trunk >= centre)
         if exact:
-            rests_on = [self._boolean(link) for _ in range(3)]
+            rests_on = [
+                self._boolean(link, partial(is_first_greatest, i, heights)) for i in range(3)
+            ]
             solver.add(solver.sum(rests_on, [1, 1, 1]) == 1)
-            for chosen, height in zip(rests_on, [between, *centres], strict=True):
+            for chosen, height in zip(rests_on, heights, strict=True):
                 solver.add(trunk <= height + top * (1 - chosen))
         return trunk
 
@@ -84,7 +94,7 @@ class LinkCosts:
         for constant, other in ((a, b), (b, a)):
             if isinstance(constant, int):
                 return 1 if constant else other
-        either = self._boolean(link)
+        either = self._boolean(link, partial(greatest_of, (a, b)))
         self._solver.implies(a, either)
         self._solver.implies(b, either)
         if exact:
@@ -95,7 +105,7 @@ class LinkCosts:
         for constant, other in ((a, b), (b, a)):
             if isinstance(constant, int):
                 return other if constant else 0
-        both = self._boolean(link)
+        both = self._boolean(link, lambda layout: min(layout.of(a), layout.of(b)))
         for constraint in (both <= a, both <= b, both >= a + b - 1):
             self._solver.add(constraint)
         return both
@@ -104,7 +114,9 @@ class LinkCosts:
         """The literal for ``difference >= least``, where neither exceeds a bar's height."""
         if isinstance(difference, int):
             return int(difference >= least)
-        holds, reach = self._boolean(link), 2 * self._geometry.tallest + 2
+        holds = self._boolean(link, lambda layout: int(layout.of(difference) >= least))
+        # More than the difference can lie from ``least``, so it switches either constraint off.
+        reach = 2 * self._geometry.tallest + 2
         self._solver.add(difference >= least - reach * (1 - holds))
         self._solver.add(difference <= least - 1 + reach * holds)
         return holds

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -22,16 +21,7 @@ from lbc_models.problem.internal import arrays_of
 from lbc_models.problem.layout import Layout
 from lbc_models.search.rounding import WeightGrid
 from lbc_models.search.state import Search
-from lbc_models.solvers.interface import TIME_LIMITS, Report
-
-#: The search past a MILP solver's margin gets this many seconds more than all before it took.
-POLISH_SECONDS = 2
-
-
-def finest_grid(search: Search, backend: str) -> WeightGrid:
-    """The finest grid that a back end takes. A MILP solver proves less on it than it finds."""
-    limit = "milp-costs" if backend == "milp" else backend
-    return solver_grid(limit, search.geometry, search.objective)
+from lbc_models.solvers.interface import Report
 
 
 def formulate(
@@ -42,7 +32,11 @@ def formulate(
     solver: Any = None,
     finest: bool = False,
 ) -> Formulation:
-    """Build the model of a whole instance, on the `finest_grid` or on one that allows a proof."""
+    """Build the model of a whole instance.
+
+    A MILP solver is trusted with fewer digits in constraints than in the objective. So a model with
+    heights in its constraints gets a coarser grid, unless the ``finest`` is asked for.
+    """
     require_choice("formulation", formulation, FORMULATIONS)
     require_choice("encoding", encoding, ENCODINGS)
     if solver is not None and backend != "milp":
@@ -52,7 +46,7 @@ def formulate(
     encodings = {bar: choose_encoding(g, bar, encoding) for bar in range(g.bar_count)}
     compares_only = banded and {*encodings.values()} <= {"merge", "down-sets"}
     if finest or (compares_only and search.objective.per_unit):
-        grid = finest_grid(search, backend)
+        grid = solver_grid("milp-costs" if backend == "milp" else backend, g, search.objective)
     else:
         grid = solver_grid(backend, g, search.objective, compares_only)
     plain = np.arange(g.block_count)
@@ -97,22 +91,4 @@ def solve_model(
 ) -> None:
     """The `cpsat` and `milp` methods."""
     search.clock.check()
-    built = formulate(search, backend, **choices)
-    run_model(search, built, start, options)
-    coarse = built.grid.error and finest_grid(search, backend).error < built.grid.error
-    if coarse and not search.is_closed:
-        _polish(search, formulate(search, backend, **choices, finest=True), options or {})
-
-
-def _polish(search: Search, finer: Formulation, options: Mapping[str, Any]) -> None:
-    """Past its margin a MILP solver still finds good layouts, but it may fail or never end."""
-    used = search.clock.elapsed
-    own_limits = [options[name] for name in TIME_LIMITS if options.get(name)]
-    limit = min([POLISH_SECONDS + used, *(float(own) - used for own in own_limits)])
-    if limit <= 0:
-        return
-    if search.best:
-        finer.start_from(arrays_of(search.best).stacking)
-    with suppress(SolverError):
-        if finer.solver.solve(search.clock, {**options, "timeLimit": limit}).found:
-            search.offer(finer.stacking())
+    run_model(search, formulate(search, backend, **choices), start, options)

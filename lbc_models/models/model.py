@@ -1,9 +1,9 @@
 """A CP-SAT or MILP model to extend."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property, partial
+from math import ceil, floor
 from pathlib import Path
 from typing import Any
 
@@ -11,15 +11,22 @@ import numpy as np
 
 from lbc_models.basics.files import PathLike, atomic_path
 from lbc_models.basics.numbers import Number, exact, from_units, int_or_float, nearest
-from lbc_models.basics.text import printable, quote, require_choice
-from lbc_models.errors import InputError, NotApplicable
-from lbc_models.models.formulation import integer_bound
-from lbc_models.models.methods import formulate, reporter, run_model
+from lbc_models.basics.text import quote, require_choice
+from lbc_models.errors import InputError
+from lbc_models.models.advice import Advice, allows_advice
+from lbc_models.models.algebra import Algebra, Condition
+from lbc_models.models.conflicts import minimal_conflict
+from lbc_models.models.constraints import Constraint, Constraints
+from lbc_models.models.measures import Measures
+from lbc_models.models.methods import formulate
+from lbc_models.models.model_run import ModelRun
+from lbc_models.models.settling import Settler
 from lbc_models.models.solution import Solution
 from lbc_models.models.true_weights import TrueWeights
+from lbc_models.models.wording import Wording
 from lbc_models.problem.instance import Instance
-from lbc_models.problem.internal import arrays_of, content_of
-from lbc_models.problem.layout import Block, Layout, as_block, block_names
+from lbc_models.problem.internal import content_of
+from lbc_models.problem.layout import Block, Layout
 from lbc_models.problem.objective import OBJECTIVES
 from lbc_models.problem.result import Result
 from lbc_models.search.clock import Clock
@@ -27,14 +34,17 @@ from lbc_models.search.state import Search, require_start
 
 #: The back end that writes each kind of model file.
 MODEL_ENDINGS = {".lp": "milp", ".mps": "milp", ".pb": "cpsat", ".pbtxt": "cpsat"}
+_ROUNDINGS = {"down": floor, "up": ceil}
 
 
 class Model:
     """The model of an instance, built but not solved.
 
-    Heights and lengths in the model are integers: `scale` of them make one of the instance's
-    units, and `units` and `from_units` convert. Blocks are named by their bar's id and a `Block`,
-    or just the index of their link.
+    The model hands out expressions, such as a link's `length`. Compare them to make constraints,
+    and `add` those. Everything works alike on both back ends.
+
+    Heights and lengths in the model are integers, and `units` and `from_units` convert them. To
+    name a block, give its bar's id, and the index of its link or a `Block`.
 
     Parameters
     ----------
@@ -54,10 +64,13 @@ class Model:
     >>> model = Model(Instance.from_edges(edges, bars={"A": 2, "B": 0, "C": 0}))
     >>> model.solve().value
     0
-    >>> _ = model.add(model.above("B", 1, 0) == 1)
+    >>> _ = model.add(model.above("B", 1, 0))
     >>> model.solve().value
     4
     """
+
+    #: A subclass can have a clock stop the building of the model.
+    _building_clock: Clock | None = None
 
     def __init__(
         self,
@@ -70,22 +83,25 @@ class Model:
         solver: Any = None,
     ) -> None:
         require_choice("objective", objective, OBJECTIVES)
-        search = Search(instance, objective)
+        search = Search(instance, objective, self._building_clock)
         self._instance, self._backend, self._objective = instance, backend, objective
-        self._pairs = encoding == "pairs"
-        self._built = formulate(search, backend, formulation, encoding, solver, finest=True)
-        self._solver, self._geometry = self._built.solver, self._built.geometry
-        self._made: dict[tuple[object, ...], Any] = {}
-        self._true = TrueWeights(self._built, search.geometry, self._pairs)
-        #: None once `minimize` has replaced it, even by an equal one.
+        built = self._built = formulate(search, backend, formulation, encoding, solver, finest=True)
+        self._solver = built.solver
+        self._true = TrueWeights(built, search.geometry, names_all_blocks=encoding == "pairs")
+        wording = Wording(built)
+        self._measures = Measures(instance, built, self._true, wording, encoding == "pairs")
+        self._algebra = Algebra(built, self._true, wording)
+        self._constraints = Constraints(built.solver, self._algebra, wording)
+        self._advice = Advice(instance, objective, getattr(solver, "timeLimit", None))
+        #: None once `minimize` or `maximize` has replaced it, even by an equal one.
         self._own_objective: object = self._solver.objective()
-        self._exposed = False
+        self._is_native_out = False
         self._solution: Solution | None = None
 
     @property
     def native(self) -> Any:
-        """The ``CpModel`` or ``LpProblem``. Change it as you like, then call `solve`."""
-        self._exposed = True
+        """The ``CpModel`` or ``LpProblem``, for variables and constraints of your own."""
+        self._is_native_out = True
         return self._solver.native
 
     @property
@@ -103,15 +119,23 @@ class Model:
         """The length that all layouts have, and that the native objective leaves out; usually 0."""
         return nearest(from_units(self._built.grid.offset, content_of(self._instance).scale))
 
-    def units(self, height: Number) -> int:
+    def units(self, height: Number, rounding: str | None = None) -> int:
         """Convert a height or length to the model's units.
 
-        Raises `InputError` if it lies between two of them; round ``height * scale`` yourself then.
+        Parameters
+        ----------
+        height : number
+        rounding : {"down", "up"}, optional
+            What to do if the height lies between two units. By default that is an `InputError`.
         """
         units = Fraction(exact(height, "height")) * self.scale
+        if rounding is not None:
+            require_choice("rounding", rounding, tuple(_ROUNDINGS))
+            return _ROUNDINGS[rounding](units)
         if units.denominator != 1:
             raise InputError(
-                f"{height} is not a whole number of the model's units of 1/{self.scale}"
+                f"{height} is not a whole number of the model's units of 1/{self.scale}; "
+                "pass rounding='down' or rounding='up'"
             )
         return int(units)
 
@@ -125,43 +149,6 @@ class Model:
             its `value`.
         """
         return int_or_float(self._exact_value(amount) / self.scale)
-
-    @cached_property
-    def _numbers(self) -> dict[tuple[str, Block], int]:
-        ids, g = content_of(self._instance).ids, self._geometry
-        return {(ids[g.bar[i]], name): i for i, name in enumerate(block_names(g))}
-
-    def _block(self, bar: str, block: Block | int) -> int:
-        name = as_block(block)
-        if (str(bar), name) not in self._numbers:
-            raise InputError(f"there is no block {name.kind} {name.number} in a bar {quote(bar)}")
-        number, g = self._numbers[str(bar), name], self._geometry
-        if name.kind == "unlinked" and g.rules.unlinked == "free":
-            if not g.has_free_blocks[g.bar[number]]:
-                raise NotApplicable(
-                    f"bar {quote(bar)} has no links, so its stacking is not modelled"
-                )
-            if not self._pairs:
-                raise NotApplicable("to name a free unlinked block, use encoding='pairs'")
-        return number
-
-    def _is_fixed(self, block: int) -> bool:
-        return bool(self._geometry.link[block] < 0) and self._geometry.rules.unlinked == "bottom"
-
-    def _link(self, link: int) -> int:
-        if not isinstance(link, int | np.integer) or not 0 <= link < self._geometry.link_count:
-            raise InputError(f"there is no link {quote(link)}; Instance.find_link gives an index")
-        return int(link)
-
-    def _once(self, key: tuple[object, ...], make: Callable[[], Any]) -> Any:
-        """A native expression, made on first use, even where its value is a constant."""
-        self._exposed = True
-        if key not in self._made:
-            value = make()
-            if isinstance(value, int):
-                value = self._solver.integer(value, value, f"constant_{len(self._made)}")
-            self._made[key] = value
-        return self._made[key]
 
     def above(self, bar: str, upper: Block | int, lower: Block | int) -> Any:
         """Return the literal for "this block lies above that one".
@@ -177,16 +164,7 @@ class Model:
         cp_model.IntVar or pulp.LpVariable
             A 0/1 variable.
         """
-        a, b = self._block(bar, upper), self._block(bar, lower)
-
-        def make() -> Any:
-            encoding = self._built.encoding(int(self._geometry.bar[a]))
-            known = self._is_fixed(a) or self._is_fixed(b) or a == b
-            literal = self._solver.boolean(f"above_{a}_{b}")
-            self._solver.add(literal - (int(a > b) if known else encoding.above(a, b)) == 0)
-            return literal
-
-        return self._once(("above", a, b), make)
+        return self._measures.above(bar, upper, lower)
 
     def centre(self, bar: str, block: Block | int) -> Any:
         """Return the expression for the height of a block's centre, in the model's units.
@@ -196,54 +174,114 @@ class Model:
         bar : str
         block : Block or int
         """
-        number = self._block(bar, block)
-        is_fixed = self._is_fixed(number)
-        return self._once(("centre", number), lambda: self._true.centre(number, is_fixed))
+        return self._solver.for_user(self._measures.centre(bar, block))
 
     def length(self, link: int) -> Any:
         """Return the expression for the vertical length of the link with this index.
 
         It is in the model's units, and exact in every solution, whatever the objective.
         """
-        index = self._link(link)
-        return self._once(("length", index), lambda: self._true.length(index))
+        return self._solver.for_user(self._measures.length(link))
 
     def bends(self, link: int) -> Any:
         """Return the expression for the bends of the link with this index."""
-        index = self._link(link)
-        return self._once(("bends", index), lambda: self._true.bends(index))
+        return self._solver.for_user(self._measures.bends(link))
 
-    def add(self, constraint: Any) -> Any:
-        """Add a linear constraint, written with ``<=``, ``>=`` or ``==``.
+    def total_length(self) -> Any:
+        """Return the expression for the length of all links, in the model's units."""
+        return self._solver.for_user(self._measures.total("length"))
 
-        A literal alone, such as `above` gives, means that it is true.
+    def total_bends(self) -> Any:
+        """Return the expression for the bends of all links."""
+        return self._solver.for_user(self._measures.total("bends"))
+
+    def maximum(self, *expressions: Any) -> Any:
+        """Return the expression for the greatest of some expressions.
+
+        Parameters
+        ----------
+        *expressions : expression or int
+            Several, or one iterable of them. Their factors and variables must be integers.
+        """
+        return self._solver.for_user(self._algebra.maximum(expressions))
+
+    def minimum(self, *expressions: Any) -> Any:
+        """Return the expression for the least of some expressions; see `maximum`."""
+        return self._solver.for_user(self._algebra.minimum(expressions))
+
+    def absolute(self, expression: Any) -> Any:
+        """Return the expression for an absolute value; see `maximum`."""
+        return self._solver.for_user(self._algebra.absolute(expression))
+
+    def new_literal(self) -> Any:
+        """Return a new 0/1 variable, which means nothing until your constraints speak of it."""
+        return self._algebra.new_literal()
+
+    def negation(self, literal: Any) -> Any:
+        """Return the literal that is 1 exactly when this one is 0."""
+        return self._algebra.negation(literal)
+
+    def between(self, expression: Any, low: Any, high: Any) -> Condition:
+        """Return the constraint ``low <= expression <= high``, for `add`."""
+        return self._algebra.between(expression, low, high)
+
+    def not_equal(self, one: Any, other: Any) -> Condition:
+        """Return the constraint that two expressions differ, for `add`; see `maximum`."""
+        return self._algebra.not_equal(one, other)
+
+    def add(self, constraint: Any, *, name: str | None = None, only_if: Any = None) -> Any:
+        """Add a constraint, or a list of constraints.
+
+        Parameters
+        ----------
+        constraint : constraint or iterable of constraint
+            A comparison with ``<=``, ``>=`` or ``==``, or what `between` or `not_equal` gives.
+            A literal alone, such as `above` gives, means that it is true.
+        name : str, optional
+            For `conflict` and `remove`. The constraints of a list are called ``name[0]``,
+            ``name[1]`` and so on.
+        only_if : literal or iterable of literal, optional
+            The constraint must hold only in the layouts in which all these are true.
 
         Returns
         -------
-        cp_model.Constraint or pulp.LpConstraint
+        object
+            What `remove` takes; for a list, a list. For a comparison or a literal without
+            ``only_if``, it is the native ``cp_model.Constraint`` or ``pulp.LpConstraint``.
         """
-        if isinstance(constraint, bool | np.bool_):
-            raise InputError(
-                f"the constraint is just {constraint}; to equate two variables, write a - b == 0"
-            )
-        if (linear := self._solver.linear(constraint)) is not None:
-            is_literal = (*linear.factors.values(), linear.constant) in ((1, 0), (-1, 1))
-            if not (is_literal and linear.factors.keys() <= self._solver.booleans()):
-                raise InputError("an expression is no constraint; compare it with <=, >= or ==")
-            constraint = 1 * constraint == 1
-        self._exposed = True
-        try:
-            return self._solver.add(constraint)
-        except TypeError as error:
-            raise InputError(f"cannot add {quote(constraint)}: {printable(str(error))}") from None
+        return self._constraints.add(constraint, name, only_if)
+
+    def remove(self, constraint: Any) -> None:
+        """Take a constraint back.
+
+        Parameters
+        ----------
+        constraint : object
+            Its name, or what `add` or `conflict` returned; or a list of those.
+        """
+        self._constraints.remove(constraint)
 
     def minimize(self, expression: Any) -> None:
         """Replace the objective. Results then have the objective "custom", in its own units.
 
         If it is a length, `from_units` converts their value and bound.
         """
-        self._solver.minimize(expression)
+        self._solver.minimize(self._checked_objective(expression))
         self._own_objective = None
+
+    def maximize(self, expression: Any) -> None:
+        """Replace the objective by one to make as large as possible; see `minimize`."""
+        self._solver.maximize(self._checked_objective(expression))
+        self._own_objective = None
+
+    def _checked_objective(self, expression: Any) -> Any:
+        if isinstance(expression, str):
+            raise InputError(
+                f"an objective must be an expression such as model.total_length(), not the text "
+                f"{quote(expression)}; the built-in objectives are chosen by Model(objective=...)"
+            )
+        self._algebra.terms(expression, "an objective")
+        return expression
 
     def export(self, path: PathLike) -> None:
         """Write the model to ``path``, in the format that its ending names.
@@ -269,6 +307,7 @@ class Model:
         start: Layout | Result | None = None,
         options: Mapping[str, Any] | None = None,
         progress: bool | None = None,
+        use_auto: bool = True,
     ) -> Result:
         """Solve the model as it now stands.
 
@@ -277,11 +316,15 @@ class Model:
         time_limit : float, optional
             In seconds.
         start : Layout or Result, optional
-            A layout to start from.
+            A layout to start from. If it meets the constraints, the result is never worse.
         options : mapping, optional
             CP-SAT parameters, or arguments of the PuLP solver.
         progress : bool, optional
             Whether to show progress; by default, on a terminal.
+        use_auto : bool
+            Under a built-in objective, first solve the instance without your constraints, by the
+            method ``auto``. The solver then stacks only the bars that your constraints can affect.
+            Options that steer the solver's search turn this off as well.
 
         Returns
         -------
@@ -291,7 +334,7 @@ class Model:
         Raises
         ------
         Infeasible
-            If the added constraints leave no layout.
+            If the added constraints leave no layout. `conflict` tells which are to blame.
         TimeoutError
             If time ran out before any layout was found that meets them.
         NotApplicable
@@ -299,35 +342,54 @@ class Model:
         """
         search = Search(self._instance, self._objective, Clock(time_limit), self._backend)
         layout = require_start(start, self._instance)
-        custom = self._solver.objective() != self._own_objective
+        is_custom = self._solver.objective() != self._own_objective
+        is_advised = use_auto and not is_custom and allows_advice(options or {})
         self._solution = None
-        if not (self._exposed or custom):
-            if layout is not None:
-                search.offer(arrays_of(layout).stacking)
-            search.run(
-                partial(run_model, built=self._built, start=layout, options=options), progress
-            )
-            result = search.result()
-            self._solution = Solution(
-                self._solver, self._true, arrays_of(result.layout).stacking, {}
-            )
-            return result
-        # Here a layout that the solver did not find may break the user's constraints.
-        if layout is not None:
-            self._built.start_from(arrays_of(layout).stacking)
-        settled = None
-        with search.clock.running((lambda: "solving") if custom else search.describe, progress):
-            settled = self._true.settle(search.clock, options, reporter(search, self._built.grid))
-        if settled is None:
-            raise TimeoutError("stopped before a layout was found that meets the constraints")
-        search.offer(settled.stacking)
-        self._solution = Solution(self._solver, self._true, settled.stacking, self._solver.solution)
-        if custom:
-            return self._solution.custom_result(search, settled.proof.bound)
-        search.prove(integer_bound(settled.proof), self._built.grid)
-        least = search.objective.least_link_costs(search.geometry, *search.geometry.centre_range)
-        search.prove(int(least.sum()))
-        return search.result(constrained=True)
+        run = ModelRun(search, self._settler(search.clock, options), is_custom, self._is_extended)
+        result = run.solve(layout, self._advice if is_advised else None, progress)
+        self._solution = run.best
+        return result
+
+    @property
+    def _is_extended(self) -> bool:
+        """Whether the user has had a means to constrain the model."""
+        parts = self._measures, self._algebra, self._constraints
+        return self._is_native_out or any(part.is_used for part in parts)
+
+    def _settler(self, clock: Clock, options: Mapping[str, Any] | None) -> Settler:
+        return Settler(self._built, self._true, clock, options, is_intact=not self._is_native_out)
+
+    def conflict(
+        self, *, time_limit: float | None = None, progress: bool | None = None
+    ) -> list[Constraint]:
+        """Return a minimal set of your constraints that cannot all hold.
+
+        Without any one of them, the rest of the set can hold. The model may have other such sets.
+
+        Parameters
+        ----------
+        time_limit : float, optional
+            In seconds.
+        progress : bool, optional
+            Whether to show progress; by default, on a terminal.
+
+        Returns
+        -------
+        list
+            Empty if some layout meets all constraints. Each entry has a ``name`` (or None), a
+            ``number`` and a ``text``. It prints as its name, or else as its number and text.
+
+        Raises
+        ------
+        Infeasible
+            If no constraint is to blame, as when the bounds of variables leave no layout.
+        TimeoutError
+            If the time ran out.
+        NotApplicable
+            If the numbers are too long for the solver to tell whether some constraints can hold.
+        """
+        settler = self._settler(Clock(time_limit), None)
+        return minimal_conflict(settler, self._constraints.standing(), progress)
 
     def value(self, expression: Any) -> int | float:
         """Return the value of a variable or linear expression in the last result.

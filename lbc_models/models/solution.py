@@ -1,16 +1,19 @@
-"""The last solution of a user's model: its expressions and its own objective, read back."""
+"""A solution of a user's model: its expressions and its own objective, read back."""
 
 from collections.abc import Mapping
 from fractions import Fraction
+from functools import cached_property
 
-from lbc_models.basics.numbers import EXACT, Array, cut_to_digits
+from lbc_models.basics.numbers import EXACT, Array, Exact, cut_to_digits
 from lbc_models.errors import InputError, NotApplicable, SolverError
+from lbc_models.models.definitions import Valuation
+from lbc_models.models.formulation import Formulation
 from lbc_models.models.true_weights import TrueWeights
 from lbc_models.problem.result import Result
 from lbc_models.search.clock import Clock
 from lbc_models.search.rounding import bound_noise, is_negligible
 from lbc_models.search.state import Search
-from lbc_models.solvers.interface import Key, Linear, Real, Solver, as_fraction
+from lbc_models.solvers.interface import Amendment, Key, Linear, Real, as_fraction
 
 #: A value in a model's units need not be a decimal, and a result's must be.
 _REPORTED_DIGITS = 40
@@ -20,31 +23,44 @@ class Solution:
     """A stacking, and the values that the solver gave the variables with it, if it found it."""
 
     def __init__(
-        self, solver: Solver, true: TrueWeights, stacking: Array, values: Mapping[Key, Real]
+        self, built: Formulation, true: TrueWeights, stacking: Array, values: Mapping[Key, Real]
     ) -> None:
-        self._solver, self._true, self._stacking, self._values = solver, true, stacking, values
-        self._corrections = true.corrections_at(stacking)
+        self._built, self._solver, self._true = built, built.solver, true
+        self.stacking, self.values = stacking, values
+        self._corrections: Mapping[Key, Fraction] = {}
+
+    @cached_property
+    def _layout(self) -> Valuation:
+        return self._built.valuation(self.stacking)
 
     def value(self, expression: Linear) -> Fraction:
         """An expression's value on the true weights."""
-        if not expression.factors.keys() <= self._values.keys():
-            self._complete()
-        if not expression.factors.keys() <= self._values.keys():
+        return expression.at({key: self._value_of(key) for key in expression.factors})
+
+    def _value_of(self, key: Key) -> Real:
+        if key in self._true.ranges:
+            if key not in self._corrections:
+                self._corrections = self._true.corrections_at(self._layout)
+            return self._corrections[key]
+        if key in self.values:
+            return self.values[key]
+        if self._built.bars_of(key) is not None:
+            return self._layout[key]
+        self._complete()
+        if key not in self.values:
             raise InputError("a variable of this expression has no part in the model")
-        return expression.at(
-            {key: self._corrections.get(key, self._values[key]) for key in expression.factors}
-        )
+        return self.values[key]
 
     def _complete(self) -> None:
-        """Give values to the variables of expressions that were first asked for after the solve."""
-        pinned = self._true.pinned(self._stacking, others=self._values)
+        """Give values to the user's variables that were made after the solve."""
+        fixed = {**self._layout.completed(), **self.values}
+        pinned = Amendment(self._true.ranges_at(self._layout), fixed)
         outcome = self._solver.solve(Clock(), amendment=pinned)
         if outcome.doubt and (outcome.inexact or not outcome.found):
             raise NotApplicable(f"this expression cannot be read back: {outcome.doubt}")
         if outcome.inexact or not outcome.found:
             raise InputError("the last solution does not fit the model as it is now; solve again")
-        self._values = self._solver.solution
-        self._corrections = self._true.corrections_at(self._stacking)
+        self.values = self._solver.solution
 
     def custom_result(self, search: Search, on_grid: Real | None) -> Result:
         """The result under the user's objective, whose bound without corrections is ``on_grid``."""
@@ -52,28 +68,27 @@ class Solution:
         total, maximise = self._solver.objective()
         value, bound, closed = self.value(total), None, False
         if on_grid is not None:
-            least, most = self._true.relaxation.reach(total.factors.items())
+            least, most = Amendment(self._true.ranges).reach(total.factors.items())
             bound = as_fraction(on_grid) + (most if maximise else least)
             gap = bound - value if maximise else value - bound
             if gap < -bound_noise(value):
                 raise SolverError(f"{search.method} proved a bound that its own solution beats")
             bound = value if gap < 0 else bound
             closed = is_negligible(gap, abs(value))
-        shown = (
-            cut_to_digits(value, _REPORTED_DIGITS),
-            None if bound is None else cut_to_digits(bound, _REPORTED_DIGITS),
-        )
-        tolerance = (
-            0 if shown[1] is None or not closed else EXACT.abs(EXACT.subtract(shown[0], shown[1]))
-        )
+        shown_value = cut_to_digits(value, _REPORTED_DIGITS)
+        shown_bound = None if bound is None else cut_to_digits(bound, _REPORTED_DIGITS)
+        tolerance: Exact = 0
+        if closed and shown_bound is not None and shown_bound != shown_value:
+            tolerance = EXACT.abs(EXACT.subtract(shown_value, shown_bound))
         return Result(
             search.best,
             "custom",
             "optimal" if closed else "feasible",
             search.method,
             search.clock.elapsed,
-            *shown,
-            tolerance or 0,
+            shown_value,
+            shown_bound,
+            tolerance,
             constrained=True,
             interrupted=search.clock.interrupted,
         )

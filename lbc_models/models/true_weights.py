@@ -1,79 +1,53 @@
-"""Solving a user's model so that its answer holds on the true weights, and not just on the grid.
+"""Expressions that speak of the true weights, even where the solver's grid holds them roughly.
 
-An expression that the grid holds only roughly gets a *correction*: a variable that is 0 in the
-native model, and stands for the true value less the grid's. While corrections may be anything in
-their ranges, the model is a relaxation, so its bound and its infeasibility are true. A layout fixes
-them, so solving again with that layout shows whether it meets the constraints.
+Such an expression gets a *correction*: a variable that is 0 in the native model, and stands for the
+true value less the grid's. `settling` solves a model that has corrections.
 """
 
-import math
-import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable
 from fractions import Fraction
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from lbc_models.basics.numbers import Array
-from lbc_models.errors import DataWarning, Infeasible, NotApplicable
+from lbc_models.errors import NotApplicable
+from lbc_models.models.definitions import Valuation
 from lbc_models.models.encodings import Merge
-from lbc_models.models.formulation import Formulation, bar_slots, warn_of_doubt
+from lbc_models.models.formulation import Formulation
 from lbc_models.problem.integer_geometry import IntegerGeometry
 from lbc_models.problem.objective import link_bends, link_lengths
-from lbc_models.search.clock import Clock
-from lbc_models.search.rounding import MOST_MODEL_CONSTANT, bound_noise
-from lbc_models.solvers.interface import (
-    GRACE_SECONDS,
-    Amendment,
-    Expression,
-    Key,
-    Outcome,
-    Range,
-    Real,
-    Report,
-    as_fraction,
-)
+from lbc_models.search.rounding import MOST_MODEL_CONSTANT
+from lbc_models.solvers.interface import Expression, Key, Range
 
 #: A centre, a length or a number of bends, from a geometry and the centres of its blocks.
 Measure: TypeAlias = Callable[[IntegerGeometry, Array], int]
 
-#: How many layouts may fail on the true weights before another way is tried, or none.
-MOST_ROUNDS = 20
-_ROUNDED = "the weights have more digits than the solver holds"
 
+class Truth(NamedTuple):
+    """What a correction is worked out from: a layout, and the corrections made before it."""
 
-class _Correction(NamedTuple):
-    """Its value is the true measure over ``unit``, less ``constant`` and the grid's measure."""
-
-    measure: Measure
-    unit: int
-    constant: int
-    range: Range
-    bars: list[int]
-
-
-class Settled(NamedTuple):
-    """A stacking that meets the constraints, and a true bound on the grid's objective, if any."""
-
-    stacking: Array
-    proof: Outcome
-
-
-class _Attempt(NamedTuple):
-    """Without a stacking, ``refusal`` says why, unless a limit stopped the solver."""
-
-    stacking: Array | None
-    proof: Outcome
-    refusal: str | None = None
+    on_grid: Valuation
+    grid_centres: Array
+    exact_centres: Array
+    corrections: dict[Key, Fraction]
 
 
 class TrueWeights:
-    """The expressions of a built model in terms of the exact geometry, and the solve for them."""
+    """The expressions of a built model in terms of the exact geometry.
+
+    Attributes
+    ----------
+    ranges : dict
+        The least and the most that each correction can be.
+    values_fix_layout : bool
+        Whether the solver's values tell any two layouts apart. Free blocks that are equally high
+        on the grid may differ in truth, and yet share their variables.
+    """
 
     def __init__(self, built: Formulation, exact: IntegerGeometry, names_all_blocks: bool) -> None:
-        self._built, self._exact = built, exact
-        self._solver, self._grid = built.solver, built.grid
-        self._corrections: dict[Key, _Correction] = {}
-        # Free blocks that are equally high on the grid may differ, and yet share their variables.
-        self._values_fix_layout = names_all_blocks or not exact.has_free_blocks.any()
+        self._built, self._exact, self._grid = built, exact, built.grid
+        self._rules: dict[Key, Callable[[Truth], Fraction]] = {}
+        self.ranges: dict[Key, Range] = {}
+        self.values_fix_layout = names_all_blocks or not exact.has_free_blocks.any()
 
     def centre(self, block: int, is_fixed: bool) -> Expression:
         """A block's centre, in steps of the grid."""
@@ -85,13 +59,13 @@ class TrueWeights:
         if is_fixed:
             on_grid = int(self._grid.geometry.plain[block])
             rest = measure(self._exact, self._exact.plain) - on_grid * self._grid.step
-            return self._corrected(on_grid, measure, rest, 0, [])
+            return self._corrected(on_grid, measure, rest, 0, ())
         rough = self._built.encoding(bar).centre(block)
-        return self._corrected(rough, measure, self._cut_out(measure), self._grid.drift, [bar])
+        return self._corrected(rough, measure, self._cut_out(measure), self._grid.drift, (bar,))
 
     def length(self, link: int) -> Expression:
         """A link's length, in steps of the grid."""
-        bars = self._exact.bar[self._exact.link == link].tolist()
+        bars = self._built.costs.bars(link)
 
         def measure(g: IntegerGeometry, centre: Array) -> int:
             return int(link_lengths(g, centre)[link])
@@ -106,7 +80,7 @@ class TrueWeights:
         if not self._grid.error:
             return costs.bends(link)
         ends = [int(exact.first[link]), int(exact.last[link])]
-        bars = exact.bar[ends].tolist()
+        bars = tuple(exact.bar[ends].tolist())
         merges = [e for e in map(self._built.encoding, bars) if isinstance(e, Merge)]
         if len(merges) == 2:
             # Bends only compare heights, so those need not fit the solver.
@@ -116,8 +90,8 @@ class TrueWeights:
         def measure(g: IntegerGeometry, centre: Array) -> int:
             return int(link_bends(g.between[[link]], centre[ends[:1]], centre[ends[1:]])[0])
 
-        correction = _Correction(measure, 1, 0, (Fraction(-4), Fraction(4)), bars)
-        return costs.bends(link) + self._variable_for(correction)
+        either_way = Fraction(-4), Fraction(4)
+        return costs.bends(link) + self.correction(self._shortfall(measure, 1, 0), either_way, bars)
 
     def _cut_out(self, measure: Measure) -> int:
         """What the grid lacks of a measure before it rounds, which is the same in every layout."""
@@ -126,7 +100,7 @@ class TrueWeights:
         return measure(self._exact, self._exact.plain) - step * measure(kept, kept.plain)
 
     def _corrected(
-        self, rough: Expression, measure: Measure, missing: int, error: int, bars: list[int]
+        self, rough: Expression, measure: Measure, missing: int, error: int, bars: tuple[int, ...]
     ) -> Expression:
         """``missing`` and ``error`` are in exact units."""
         step = self._grid.step
@@ -141,144 +115,36 @@ class TrueWeights:
         if not rest and not error:
             return expression
         span = Fraction(rest - error, step), Fraction(rest + error, step)
-        return expression + self._variable_for(_Correction(measure, step, constant, span, bars))
+        return expression + self.correction(self._shortfall(measure, step, constant), span, bars)
 
-    def _variable_for(self, correction: _Correction) -> Expression:
-        variable = self._solver.integer(0, 0, f"correction_{len(self._corrections)}")
-        self._corrections[self._solver.key(variable)] = correction
+    def _shortfall(self, measure: Measure, unit: int, constant: int) -> Callable[[Truth], Fraction]:
+        """The rule for the true measure in this unit, less the constant and the grid's measure."""
+
+        def rule(truth: Truth) -> Fraction:
+            true = Fraction(measure(self._exact, truth.exact_centres), unit)
+            return true - constant - measure(self._grid.geometry, truth.grid_centres)
+
+        return rule
+
+    def correction(
+        self, rule: Callable[[Truth], Fraction], span: Range, bars: tuple[int, ...]
+    ) -> Expression:
+        """A new correction, which the stackings of these bars decide."""
+        variable = self._built.definitions.constant(0, f"correction_{len(self.ranges)}", bars)
+        key = self._built.solver.key(variable)
+        self._rules[key], self.ranges[key] = rule, span
         return variable
 
-    @property
-    def relaxation(self) -> Amendment:
-        """The model with each correction anywhere in its range."""
-        return Amendment({key: each.range for key, each in self._corrections.items()})
-
-    def corrections_at(self, stacking: Array) -> dict[Key, Fraction]:
+    def corrections_at(self, layout: Valuation) -> dict[Key, Fraction]:
         """The value of each correction in a layout."""
-        exact, rough = ((g, g.centres(stacking)) for g in (self._exact, self._grid.geometry))
-        return {
-            key: Fraction(c.measure(*exact), c.unit) - c.constant - c.measure(*rough)
-            for key, c in self._corrections.items()
-        }
-
-    def _choices(self, stacking: Array, bars: Iterable[int]) -> dict[Key, int]:
-        """The values of the variables that say how these bars are stacked."""
-        stacks = ((bar, stacking[bar_slots(self._exact, bar)].tolist()) for bar in bars)
-        return {
-            self._solver.key(variable): value
-            for bar, stack in stacks
-            for variable, value in self._built.encoding(bar).start_values(stack)
-        }
-
-    def pinned(
-        self,
-        stacking: Array,
-        bars: list[int] | None = None,
-        others: Mapping[Key, Real] | None = None,
-    ) -> Amendment:
-        """The model with all bars, or these, as in a stacking, and that stacking's corrections."""
-        bars = bars or list(range(self._exact.bar_count))
-        unknown = {key: (value, value) for key, value in self.corrections_at(stacking).items()}
-        return Amendment(unknown, {**(others or {}), **self._choices(stacking, bars)})
-
-    def settle(
-        self, clock: Clock, options: Mapping[str, Any] | None, report: Report | None
-    ) -> Settled | None:
-        """Find a layout that meets the constraints; None if the solver stopped before one."""
-        attempt = self._attempt(self.relaxation, self._are_followed(), clock, options, report)
-        proof = attempt.proof
-        if attempt.refusal and self._corrections:
-            # Where wide ranges let too many false layouts in, the grid's own may still be right.
-            second = self._attempt(Amendment(), False, clock, options, report)
-            attempt = attempt if second.stacking is None else second
-        if attempt.stacking is not None:
-            warn_of_doubt(proof.doubt)
-            return Settled(attempt.stacking, proof)
-        if attempt.refusal and clock.remaining:
-            raise NotApplicable(
-                "found no layout that meets the constraints, and no proof that there is none: "
-                f"{attempt.refusal}; use fewer digits, or the back end cpsat if you did not"
-            )
-        return None
-
-    def _attempt(
-        self,
-        amendment: Amendment,
-        proving: bool,
-        clock: Clock,
-        options: Mapping[str, Any] | None,
-        report: Report | None,
-    ) -> _Attempt:
-        """Solve, and exclude each layout that fails on the true weights, until one holds.
-
-        ``proving`` lasts while the amended model has every layout that meets the constraints.
-        """
-        proof, refusal = Outcome(found=False), None
-        for _ in range(MOST_ROUNDS):
-            clock.check()
-            outcome = self._solver.solve(clock, options, report, amendment)
-            if proving and outcome.infeasible:
-                raise Infeasible("no layout meets the constraints that were added to the model")
-            if proving and (outcome.bound is not None or outcome.doubt):
-                proof = self._firm(outcome)
-            if not outcome.found:
-                refusal = refusal or outcome.doubt or (_ROUNDED if outcome.infeasible else None)
-                break
-            stacking = self._built.stacking()
-            if not self._corrections and not outcome.inexact:
-                return _Attempt(stacking, proof)
-            trial = self._try(stacking, clock, options)
-            if trial.found and not trial.inexact:
-                return _Attempt(self._built.stacking(), proof)
-            proving = proving and trial.infeasible and self._values_fix_layout
-            refusal = outcome.doubt or _ROUNDED
-            excluded = [*amendment.excluded, self._deciding_choices(stacking)]
-            amendment = amendment._replace(excluded=excluded)
-        return _Attempt(None, proof, refusal)
-
-    def _are_followed(self) -> bool:
-        """Whether every constraint with a correction in it can be put to the true weights."""
-        if not self._corrections or self._solver.in_nonlinear_constraints().isdisjoint(
-            self._corrections
-        ):
-            return True
-        warnings.warn(
-            "the weights are rounded, and a constraint that is not linear sees only the rounded "
-            "centres, lengths and bends: the layout may miss it, and nothing is proved",
-            DataWarning,
-            stacklevel=2,
+        stacking = layout.stacking
+        truth = Truth(
+            layout, self._grid.geometry.centres(stacking), self._exact.centres(stacking), {}
         )
-        return False
+        for key, rule in self._rules.items():
+            truth.corrections[key] = rule(truth)
+        return truth.corrections
 
-    def _firm(self, outcome: Outcome) -> Outcome:
-        """An outcome whose bound is free of the noise of floating point."""
-        total, maximise = self._solver.objective()
-        if outcome.optimal:
-            return outcome._replace(bound=total.at(self._solver.solution))
-        if outcome.bound is None or isinstance(outcome.bound, int):
-            return outcome
-        if not math.isfinite(outcome.bound):
-            return outcome._replace(bound=None)
-        noise = bound_noise(outcome.bound)
-        return outcome._replace(bound=as_fraction(outcome.bound) + (noise if maximise else -noise))
-
-    def _deciding_bars(self) -> list[int]:
-        """The bars that the corrections depend on, or all if it is the solver that is inexact."""
-        bars = {bar for correction in self._corrections.values() for bar in correction.bars}
-        return sorted(bars or range(self._exact.bar_count))
-
-    def _deciding_choices(self, stacking: Array) -> dict[Key, int]:
-        choices = self._choices(stacking, self._deciding_bars())
-        booleans = self._solver.booleans()
-        return {key: value for key, value in choices.items() if key in booleans}
-
-    def _try(self, stacking: Array, clock: Clock, options: Mapping[str, Any] | None) -> Outcome:
-        """Solve with a whole layout fixed, and if that fails, with only its deciding bars."""
-        deciding = self._deciding_bars()
-        # A layout that was found as the time ran out must still be checked.
-        spare = clock if clock.remaining > GRACE_SECONDS else Clock(GRACE_SECONDS)
-        outcome = self._solver.solve(spare, options, None, self.pinned(stacking))
-        if (outcome.found and not outcome.inexact) or len(deciding) == self._exact.bar_count:
-            return outcome
-        clock.check()
-        return self._solver.solve(clock, options, None, self.pinned(stacking, deciding))
+    def ranges_at(self, layout: Valuation) -> dict[Key, Range]:
+        """The ranges, each narrowed to its value in a layout."""
+        return {key: (value, value) for key, value in self.corrections_at(layout).items()}

@@ -16,12 +16,16 @@ from lbc_models.search.clock import Clock
 from lbc_models.solvers.interface import (
     UNAMENDED,
     Amendment,
+    Domain,
     Expression,
     Key,
     Linear,
     Outcome,
     Real,
+    Relation,
     Report,
+    RowKey,
+    Span,
     as_fraction,
     run_stoppably,
 )
@@ -29,11 +33,15 @@ from lbc_models.solvers.interface import (
 #: One worker is deterministic, and with the full linear relaxation also fastest on these models.
 #: Any absolute gap is measured in doubles, and so can hide whole units of a long objective.
 DEFAULT_OPTIONS = {"num_workers": 1, "linearization_level": 2, "absolute_gap_limit": 0}
+#: These options choose the workers, or need several, so the default of one does not apply.
+_WORKER_OPTIONS = ("num_search_workers", "subsolvers", "extra_subsolvers")
 #: The presolve of OR-Tools 9.15 adds up a constraint's coefficients in 32 bits (google/or-tools
 #: 5293), and then proves wrong optima. A model with a larger sum is solved without it.
 MOST_PRESOLVED_SUM = 2**29
 #: The share by which two sums of the same floats may differ.
 _SUM_NOISE = 1e-13
+#: The fields of a constraint whose numbers are no variables. Any other number is taken for one.
+_PLAIN_NUMBERS = {"coeffs", "domain", "offset", "values", "tails", "heads", "intervals"}
 
 
 class CpSat:
@@ -42,10 +50,14 @@ class CpSat:
     def __init__(self) -> None:
         self.native = cp_model.CpModel()
         self.solution: Mapping[Key, Real] = {}
+        self.made: list[RowKey] = []
         self._solver = cp_model.CpSolver()
+        self._booleans: set[Key] = set()
 
     def boolean(self, name: str) -> Expression:
-        return self.native.new_bool_var(name)
+        variable = self.native.new_bool_var(name)
+        self._booleans.add(variable.index)
+        return variable
 
     def integer(self, low: int, high: int, name: str) -> Expression:
         return self.native.new_int_var(low, high, name)
@@ -58,19 +70,36 @@ class CpSat:
     ) -> Expression:
         return cp_model.LinearExpr.weighted_sum(terms, factors) + constant
 
-    def add(self, constraint: Any) -> Any:
-        return None if constraint is True else self.native.add(constraint)
+    def add(self, constraint: Any, name: str | None = None) -> Any:
+        if constraint is True:
+            return None
+        added = self._noted(self.native.add(constraint))
+        return added.with_name(name) if name else added
+
+    def add_if(self, constraint: Any, literals: Sequence[Expression], span: Span) -> None:
+        self.add(constraint).only_enforce_if(literals)
 
     def implies(self, premise: Expression, conclusion: Expression) -> None:
-        self.native.add_implication(premise, conclusion)
+        self._noted(self.native.add_implication(premise, conclusion))
+
+    def _noted(self, constraint: Any) -> Any:
+        self.made.append(constraint.index)
+        return constraint
+
+    def remove(self, rows: Sequence[RowKey]) -> None:
+        _blank(self.native, rows)
 
     def minimize(self, expression: Expression) -> None:
         self.native.minimize(expression)
 
-    def hint(self, values: Iterable[tuple[Expression, int]]) -> None:
-        self.native.clear_hints()
-        for variable, value in values:
-            self.native.add_hint(variable, value)
+    def maximize(self, expression: Expression) -> None:
+        self.native.maximize(expression)
+
+    def hint(self, values: Mapping[Key, int]) -> None:
+        _set_hints(self.native, values)
+
+    def adopt(self, solution: Mapping[Key, Real]) -> None:
+        self.solution = solution
 
     def value(self, expression: Expression) -> int:
         return self._solver.value(expression)
@@ -78,9 +107,18 @@ class CpSat:
     def key(self, variable: Expression) -> Key:
         return variable.index
 
-    def booleans(self) -> set[Key]:
-        variables = enumerate(self.native.proto.variables)
-        return {index for index, variable in variables if set(variable.domain) <= {0, 1}}
+    def variable(self, key: Key) -> Expression:
+        return self.native.get_int_var_from_proto_index(key)
+
+    def domain(self, key: Key) -> Domain:
+        ends = list(self.native.proto.variables[key].domain)
+        return Domain(ends[0], ends[-1], integer=True)
+
+    def is_bounded_by(self, key: Key, low: int, high: int) -> bool:
+        return list(self.native.proto.variables[key].domain) == [low, high]
+
+    def for_user(self, expression: Expression) -> Expression:
+        return expression
 
     def linear(self, expression: object) -> Linear | None:
         if isinstance(expression, int | float):
@@ -88,10 +126,38 @@ class CpSat:
         if not isinstance(expression, cp_model.LinearExpr):
             return None
         flatten = cp_model.FlatIntExpr if expression.is_integer() else cp_model.FlatFloatExpr
-        flat = flatten(expression)
-        return Linear(
-            {v.index: f for v, f in zip(flat.vars, flat.coeffs, strict=True)}, flat.offset
-        )
+        return self._terms(flatten(expression))
+
+    def _terms(self, flat: Any) -> Linear:
+        variables, proto = flat.vars, self.native.proto
+        # CP-SAT knows a variable by its index alone, and would take another one for it.
+        if any(variable.model_proto is not proto for variable in variables):
+            raise InputError("this expression has a variable of another model")
+        keys = (variable.index for variable in variables)
+        return Linear(dict(zip(keys, flat.coeffs, strict=True)), flat.offset)
+
+    def relation(self, constraint: object) -> Relation | None:
+        if not isinstance(constraint, cp_model.BoundedLinearExpression):
+            return None
+        comparison: Any = constraint
+        ends = comparison.bounds.flattened_intervals()
+        return Relation(self._terms(comparison), _intervals(ends))
+
+    def rows(self) -> Iterable[RowKey]:
+        return range(len(self.native.proto.constraints))
+
+    def row_of(self, constraint: Any) -> RowKey | None:
+        is_row = isinstance(constraint, cp_model.Constraint)
+        return constraint.index if is_row and constraint.model_proto is self.native.proto else None
+
+    def read_rows(self, rows: Iterable[RowKey]) -> list[tuple[str, Relation | None]]:
+        constraints = self.native.proto.constraints
+        return [(constraints[row].name, _plain_relation(constraints[row])) for row in rows]
+
+    def variables_in(self, rows: Iterable[RowKey]) -> set[Key]:
+        proto = self.native.proto
+        assumed = set(map(_variable_of, proto.assumptions))
+        return assumed.union(*(_mentioned(proto.constraints[row]) for row in rows))
 
     def objective(self) -> tuple[Linear, bool]:
         proto = self.native.proto
@@ -104,13 +170,16 @@ class CpSat:
             return Linear({}), False
         whole = proto.objective
         scaling = as_fraction(whole.scaling_factor or 1)
-        factors = {key: scaling * f for key, f in zip(whole.vars, whole.coeffs, strict=True)}
+        # Nearly always it is 1 or -1, and products of integers are far quicker.
+        times = int(scaling) if scaling.denominator == 1 else scaling
+        factors = {key: times * f for key, f in zip(whole.vars, whole.coeffs, strict=True)}
         return Linear(factors, scaling * Fraction(whole.offset)), scaling < 0
 
     def in_nonlinear_constraints(self) -> set[Key]:
-        # Every kind of constraint lists the variables of its expressions in a field of this name.
-        others = (str(row) for row in self.native.proto.constraints if not row.has_linear())
-        return {int(index) for text in others for index in re.findall(r"\bvars: (\d+)", text)}
+        # A domain with a hole, as of ``!=``, has no meaning between two integers.
+        rows = self.native.proto.constraints
+        others = (row for row in rows if not row.has_linear() or len(row.linear.domain) > 2)
+        return {key for row in others for key in _mentioned(row)}
 
     def write(self, path: Path) -> None:
         if path.suffix.lower() == ".pbtxt":
@@ -125,7 +194,7 @@ class CpSat:
         report: Report | None = None,
         amendment: Amendment = UNAMENDED,
     ) -> Outcome:
-        model = self.native if amendment == UNAMENDED else _amended(self.native, amendment)
+        model = self.native if amendment == UNAMENDED else self._amended(amendment)
         solver = _configured(model, clock, options or {})
         watcher = _Watcher(report)
         solver.best_bound_callback = watcher.on_bound
@@ -148,6 +217,29 @@ class CpSat:
         closed = math.isclose(solver.best_objective_bound, solver.objective_value, rel_tol=noise)
         return Outcome(True, optimal=closed and ending[0] == cp_model.OPTIMAL, bound=self._bound())
 
+    def _amended(self, amendment: Amendment) -> Any:
+        """A copy of the model, in which every variable and constraint keeps its index."""
+        model = self.native.clone()
+        _blank(model, amendment.dropped)
+        if amendment.unknown:
+            _widen_rows(model, amendment)
+        # One constraint for all 0/1 variables is far quicker to state than one for each.
+        literals = []
+        for key, value in amendment.fixed.items():
+            if key in self._booleans:
+                literals.append(_literal(key, value))
+            else:
+                model.add(model.get_int_var_from_proto_index(key) == value)
+        model.proto.constraints.add().bool_and.literals.extend(literals)
+        for values in amendment.excluded:
+            others = [_literal(key, 1 - value) for key, value in values.items()]
+            model.proto.constraints.add().bool_or.literals.extend(others)
+        if amendment.hints:
+            _set_hints(model, amendment.hints)
+        if amendment.any_solution:
+            model.clear_objective()
+        return model
+
     def _bound(self) -> int | float:
         """The bound from CP-SAT's integer arithmetic, where a double might have rounded it."""
         proto = self.native.proto
@@ -163,18 +255,65 @@ def _configured(model: Any, clock: Clock, options: Mapping[str, Any]) -> Any:
     parameters.catch_sigint_signal = False
     rows = (row.linear.coeffs for row in model.proto.constraints if row.has_linear())
     parameters.cp_model_presolve = all(sum(map(abs, row)) <= MOST_PRESOLVED_SUM for row in rows)
-    for name, value in {**DEFAULT_OPTIONS, **options}.items():
+    defaults = dict(DEFAULT_OPTIONS)
+    if any(name in options for name in _WORKER_OPTIONS):
+        del defaults["num_workers"]
+    for name, value in {**defaults, **options}.items():
         try:
-            setattr(parameters, name, value)
+            if isinstance(value, list | tuple):
+                getattr(parameters, name).extend(value)
+            else:
+                setattr(parameters, name, value)
         except (AttributeError, TypeError):
             raise InputError(f"CP-SAT cannot set {quote(name)} to {quote(value)}") from None
     parameters.max_time_in_seconds = min(clock.remaining, parameters.max_time_in_seconds)
     return solver
 
 
-def _amended(native: Any, amendment: Amendment) -> Any:
-    """A copy of the model, in which every variable keeps its index."""
-    model = native.clone()
+def _literal(key: Key, value: Real) -> int:
+    """How the proto says that a 0/1 variable has this value."""
+    return key if value else -key - 1
+
+
+def _variable_of(literal: int) -> Key:
+    return literal if literal >= 0 else -literal - 1
+
+
+def _mentioned(row: Any) -> set[Key]:
+    """The variables of a constraint of any kind, read from its text."""
+    fields = re.findall(r"^ *(\w+): (-?\d+)$", str(row), re.MULTILINE)
+    return {_variable_of(int(number)) for field, number in fields if field not in _PLAIN_NUMBERS}
+
+
+def _intervals(ends: Sequence[int]) -> list[tuple[float, float]]:
+    open_ends = {cp_model.INT_MIN: -math.inf, cp_model.INT_MAX: math.inf}
+    numbers = [open_ends.get(end, end) for end in ends]
+    return list(zip(numbers[::2], numbers[1::2], strict=True))
+
+
+def _plain_relation(row: Any) -> Relation | None:
+    if not row.has_linear() or len(row.enforcement_literal):
+        return None
+    factors = dict(zip(row.linear.vars, row.linear.coeffs, strict=True))
+    return Relation(Linear(factors), _intervals(list(row.linear.domain)))
+
+
+def _blank(model: Any, rows: Iterable[RowKey]) -> None:
+    """Empty these constraints. An interval stays, as other constraints refer to it."""
+    constraints, empty = model.proto.constraints, cp_model.cmh.ConstraintProto()
+    for row in map(constraints.__getitem__, rows):
+        if not row.has_interval():
+            row.copy_from(empty)
+
+
+def _set_hints(model: Any, values: Mapping[Key, Real]) -> None:
+    model.clear_hints()
+    model.proto.solution_hint.vars.extend(list(values))
+    model.proto.solution_hint.values.extend(list(values.values()))
+
+
+def _widen_rows(model: Any, amendment: Amendment) -> None:
+    """Move the ends of each linear constraint by what its unknown variables can add."""
     for row in (row.linear for row in model.proto.constraints if row.has_linear()):
         least, most = amendment.reach(zip(row.vars, row.coeffs, strict=True))
         if least or most:
@@ -186,12 +325,6 @@ def _amended(native: Any, amendment: Amendment) -> Any:
             domain = cp_model.Domain.from_intervals([[a, b] for a, b in moved if a <= b])
             row.domain.clear()
             row.domain.extend(domain.flattened_intervals())
-    for key, value in amendment.fixed.items():
-        model.add(model.get_int_var_from_proto_index(key) == value)
-    for values in amendment.excluded:
-        literals = {key: model.get_bool_var_from_proto_index(key) for key in values}
-        model.add_bool_or([~literals[key] if values[key] else literals[key] for key in values])
-    return model
 
 
 def _moved(end: int, by: int) -> int:

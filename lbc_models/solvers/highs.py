@@ -28,7 +28,10 @@ _PULP_NAMES = {
     "gapRel": "mip_rel_gap",
     "gapAbs": "mip_abs_gap",
     "timeLimit": "time_limit",
+    "mip": "solve_relaxation",
 }
+#: HiGHS's own default for the absolute gap: a bound this near the value has met it.
+_CLOSED_GAP = 1e-6
 #: Options with these words in their names change what HiGHS's bound means.
 _UNSETTLING = ("tolerance", "objective_bound", "relaxation", "matrix_value", "infinite_", "user_")
 
@@ -95,9 +98,15 @@ def run_highs(
     highs.cbMipInterrupt.subscribe(watch)
     if not run_stoppably(highs.run, lambda: None, clock):
         return Answer()
-    unsettling = [name for name in options if any(word in name for word in _UNSETTLING)]
-    doubt = f"the option {quote(unsettling[0])} changes what HiGHS proves" if unsettling else None
-    return _answer(highs, program)._replace(doubt=doubt)
+    return _answer(highs, program)._replace(doubt=_doubt(options))
+
+
+def _doubt(options: Mapping[str, Any]) -> str | None:
+    for name, value in options.items():
+        is_relaxed = name == "mip" and value is not None and not value
+        if is_relaxed or any(word in name for word in _UNSETTLING):
+            return f"the option {quote(name)} changes what HiGHS proves"
+    return None
 
 
 def _set_option(highs: Any, name: str, value: Any) -> float:
@@ -105,8 +114,9 @@ def _set_option(highs: Any, name: str, value: Any) -> float:
     option = _PULP_NAMES.get(name, name)
     if value is None and name in (*_PULP_NAMES, "threads"):
         return math.inf
+    setting = {"msg": bool(value), "mip": not value}.get(name, value)
     try:
-        status = highs.setOptionValue(option, bool(value) if name == "msg" else value)
+        status = highs.setOptionValue(option, setting)
     except TypeError:
         status = highspy.HighsStatus.kError
     if status != highspy.HighsStatus.kOk:
@@ -158,6 +168,8 @@ def _answer(highs: Any, program: Program) -> Answer:
             values, optimal=solved, bound=info.objective_function_value if solved else None
         )
     # With a gap allowed in the options, HiGHS says optimal before it is.
-    closed = abs(info.mip_dual_bound - info.objective_function_value) <= 1e-6 or not info.mip_gap
+    closed = (
+        abs(info.mip_dual_bound - info.objective_function_value) <= _CLOSED_GAP or not info.mip_gap
+    )
     bound = info.mip_dual_bound if math.isfinite(info.mip_dual_bound) else None
     return Answer(values, optimal=solved and closed, bound=bound)

@@ -3,7 +3,7 @@
 import os
 import sys
 import threading
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from fractions import Fraction
 from pathlib import Path
 from types import MappingProxyType
@@ -15,6 +15,8 @@ from lbc_models.search.clock import Clock
 Expression: TypeAlias = Any
 #: A variable: its index in CP-SAT, and its name in PuLP.
 Key: TypeAlias = Any
+#: A native constraint, by a number that stays its own when others are removed.
+RowKey: TypeAlias = int
 Real: TypeAlias = int | float | Fraction
 Range: TypeAlias = tuple[Fraction, Fraction]
 #: Told a running solver's best objective value and bound.
@@ -22,6 +24,8 @@ Report: TypeAlias = Callable[[float, float], None]
 
 #: How long a solver gets to hand in its answer after it was told to stop.
 GRACE_SECONDS = 1.0
+#: How often the clock is read while a solver runs: more often stops it sooner, and costs more.
+POLL_SECONDS = 0.05
 #: The options by which a user limits a MILP solver's time: PuLP's, and that of HiGHS.
 TIME_LIMITS = ("timeLimit", "time_limit")
 _THREAD_NAME = "lbc solver"
@@ -50,8 +54,36 @@ class Linear(NamedTuple):
 
     def at(self, values: Mapping[Key, Real]) -> Fraction:
         """The exact value at these values of the variables."""
-        terms = (as_fraction(f) * as_fraction(values[key]) for key, f in self.factors.items())
-        return sum(terms, as_fraction(self.constant))
+        terms = (_unrounded(f) * _unrounded(values[key]) for key, f in self.factors.items())
+        return Fraction(sum(terms, _unrounded(self.constant)))
+
+    def plus(self, other: "Linear", times: Real = 1) -> "Linear":
+        """This expression plus a multiple of another, exactly."""
+        factors = {key: _unrounded(factor) for key, factor in self.factors.items()}
+        for key, factor in other.factors.items():
+            factors[key] = factors.get(key, 0) + _unrounded(times) * _unrounded(factor)
+        constant = _unrounded(self.constant) + _unrounded(times) * _unrounded(other.constant)
+        return Linear({key: factor for key, factor in factors.items() if factor}, constant)
+
+
+class Relation(NamedTuple):
+    """A linear constraint: ``total`` lies in one of the intervals. An open end is infinite."""
+
+    total: Linear
+    intervals: list[tuple[float, float]]
+
+
+class Domain(NamedTuple):
+    """The values of a variable. An open end is infinite."""
+
+    low: float
+    high: float
+    integer: bool
+
+    @property
+    def is_boolean(self) -> bool:
+        """Whether it has no value but 0 and 1."""
+        return self.integer and self.low >= 0 and self.high <= 1
 
 
 class Amendment(NamedTuple):
@@ -67,11 +99,20 @@ class Amendment(NamedTuple):
         Variables to hold at a value.
     excluded : sequence of mapping
         Values of 0/1 variables that may not all be taken together.
+    dropped : set
+        Constraints to leave out.
+    hints : mapping
+        Values to start from, in place of the model's own.
+    any_solution : bool
+        Leave the objective out.
     """
 
     unknown: Mapping[Key, Range] = MappingProxyType({})
     fixed: Mapping[Key, Real] = MappingProxyType({})
     excluded: Sequence[Mapping[Key, int]] = ()
+    dropped: Set[RowKey] = frozenset()
+    hints: Mapping[Key, Real] = MappingProxyType({})
+    any_solution: bool = False
 
     def reach(self, factors: Iterable[tuple[Key, Real]]) -> Range:
         """The least and the most that the unknown variables add to an expression."""
@@ -95,6 +136,8 @@ class Solver(Protocol):
     native: Any
     #: The variables' values in the last solution.
     solution: Mapping[Key, Real]
+    #: The constraints that came through this interface, in sequence. The user added any others.
+    made: list[RowKey]
 
     def boolean(self, name: str) -> Expression: ...
     def integer(self, low: int, high: int, name: str) -> Expression: ...
@@ -102,15 +145,45 @@ class Solver(Protocol):
     def sum(
         self, terms: Sequence[Expression], factors: Sequence[int], constant: int = 0
     ) -> Expression: ...
-    def add(self, constraint: Any) -> Any: ...
+    def add(self, constraint: Any, name: str | None = None) -> Any: ...
+    def add_if(self, constraint: Any, literals: Sequence[Expression], span: "Span") -> None:
+        """Add a linear constraint that must hold only if all the literals do."""
+
     def implies(self, premise: Expression, conclusion: Expression) -> None: ...
+    def remove(self, rows: Sequence[RowKey]) -> None: ...
     def minimize(self, expression: Expression) -> None: ...
-    def hint(self, values: Iterable[tuple[Expression, int]]) -> None: ...
+    def maximize(self, expression: Expression) -> None: ...
+    def hint(self, values: Mapping[Key, int]) -> None: ...
+    def adopt(self, solution: Mapping[Key, Real]) -> None:
+        """Make these values the last solution."""
+
     def value(self, expression: Expression) -> int: ...
     def key(self, variable: Expression) -> Key: ...
-    def booleans(self) -> set[Key]: ...
+    def variable(self, key: Key) -> Expression: ...
+    def domain(self, key: Key) -> Domain: ...
+    def is_bounded_by(self, key: Key, low: int, high: int) -> bool:
+        """Whether a variable may take exactly the integers from ``low`` to ``high``."""
+
+    def for_user(self, expression: Expression) -> Expression:
+        """An expression in a form that is safe to hand out."""
+
     def linear(self, expression: object) -> Linear | None:
         """An expression's terms; None for a constraint, or anything else that is none."""
+
+    def relation(self, constraint: object) -> Relation | None:
+        """What a comparison of expressions says; None for anything else."""
+
+    def rows(self) -> Iterable[RowKey]:
+        """All constraints of the native model."""
+
+    def row_of(self, constraint: object) -> RowKey | None:
+        """The key of a native constraint; None for anything else."""
+
+    def read_rows(self, rows: Iterable[RowKey]) -> list[tuple[str, Relation | None]]:
+        """Each constraint's native name, and what it says if it is plainly linear."""
+
+    def variables_in(self, rows: Iterable[RowKey]) -> set[Key]:
+        """At least the variables that these constraints, or any assumptions, speak of."""
 
     def objective(self) -> tuple[Linear, bool]:
         """The objective, and whether it is maximised."""
@@ -126,6 +199,15 @@ class Solver(Protocol):
         report: Report | None = None,
         amendment: Amendment = UNAMENDED,
     ) -> Outcome: ...
+
+
+#: Gives the least and the most that an expression can be.
+Span: TypeAlias = Callable[[Linear], Range]
+
+
+def _unrounded(number: Real) -> int | Fraction:
+    """Like `as_fraction`, but an integer stays one, as sums of those are far quicker."""
+    return as_fraction(number) if isinstance(number, float) else number
 
 
 def as_fraction(number: Real) -> Fraction:
@@ -163,7 +245,7 @@ def run_stoppably(work: Callable[[], object], stop: Callable[[], object], clock:
     stopped_at = None
     while not done.is_set():
         try:
-            if not done.wait(0.05) and not clock.remaining:
+            if not done.wait(POLL_SECONDS) and not clock.remaining:
                 stop()
                 stopped_at = stopped_at or clock.elapsed
                 if clock.elapsed > stopped_at + GRACE_SECONDS:

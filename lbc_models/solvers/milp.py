@@ -1,7 +1,8 @@
 """A model in PuLP 3 or 4, for HiGHS unless another solver is named."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+import warnings
+from collections.abc import Iterable, Mapping, Sequence, Set
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -15,15 +16,20 @@ from lbc_models.solvers.highs import solve_with_highs
 from lbc_models.solvers.interface import (
     UNAMENDED,
     Amendment,
+    Domain,
     Expression,
     Key,
     Linear,
     Outcome,
     Real,
+    Relation,
     Report,
+    RowKey,
+    Span,
 )
 from lbc_models.solvers.model_files import lp_lines, mps_lines
-from lbc_models.solvers.program import Answer, Program, ProgramColumn, ProgramRow
+from lbc_models.solvers.program import Answer, Program, ProgramRow
+from lbc_models.solvers.pulp_chains import guarded, unguarded
 from lbc_models.solvers.pulp_solvers import solve_with_pulp
 
 
@@ -40,9 +46,14 @@ class Milp:
         self.native = pulp.LpProblem("linked_bar_chart", pulp.LpMinimize)
         self.solution: Mapping[Key, Real] = {}
         self._choice = solver or "HiGHS"
-        self._hints: dict[str, int] = {}
+        self.made: list[RowKey] = []
+        self._hints: Mapping[Key, Real] = {}
+        # PuLP 3's constraints go by their `id`, which is theirs only while they live.
+        self._alive: dict[RowKey, Any] = {}
         # PuLP 3 only knows of a variable once a constraint or the objective has it.
         self._ours: dict[str, Expression] = {}
+        #: The user's own variables, as far as they were seen in expressions.
+        self._users: dict[str, Expression] = {}
         # Carries the objective's constant, which LP and MPS files would otherwise lose.
         self._one = self.integer(1, 1, "one")
         self.add(self._one == 1)
@@ -51,8 +62,11 @@ class Milp:
         return self.integer(0, 1, name)
 
     def integer(self, low: int, high: int, name: str) -> Expression:
-        self._ours[name] = self.native.add_variable(name, low, high, pulp.LpInteger)
-        return self._ours[name]
+        variable = self._ours[name] = self.native.add_variable(name, low, high, pulp.LpInteger)
+        if low == high:
+            # So PuLP's own ``value`` can read an expression that is first made after a solve.
+            variable.varValue = low
+        return variable
 
     def negate(self, literal: Expression) -> Expression:
         return 1 - literal
@@ -62,26 +76,62 @@ class Milp:
     ) -> Expression:
         return pulp.lpSum([*(f * term for term, f in zip(terms, factors, strict=True)), constant])
 
-    def add(self, constraint: Any) -> Any:
+    def add(self, constraint: Any, name: str | None = None) -> Any:
         if constraint is True:
             return None
-        relation, name = constraint if isinstance(constraint, tuple) else (constraint, None)
-        if getattr(relation, "sense", None) is None:
-            raise TypeError("not a constraint")
+        relation = unguarded(constraint)
+        # In PuLP 3, an object that was added before must not stand for two constraints.
+        if id(relation) in self._alive:
+            relation = relation.copy()
         # PuLP 4 makes a constraint of the relation; in PuLP 3 it is one.
         added = self.native.addConstraint(relation, name)
-        return relation if added is None else added
+        row = relation if added is None else added
+        self.made.append(_row_key(row))
+        self._alive[self.made[-1]] = row
+        return row
+
+    def add_if(self, constraint: Any, literals: Sequence[Expression], span: Span) -> None:
+        """Each false literal moves the constraint's side out of the expression's reach."""
+        least, most = span(self._terms(constraint))
+        side = self.sum(
+            [variable for variable, _ in constraint.items()],
+            [factor for _, factor in constraint.items()],
+            constraint.constant,
+        )
+        false_literals = len(literals) - pulp.lpSum(literals)
+        if constraint.sense != pulp.LpConstraintGE:
+            self.add(side <= max(0, math.ceil(most)) * false_literals)
+        if constraint.sense != pulp.LpConstraintLE:
+            self.add(side >= min(0, math.floor(least)) * false_literals)
 
     def implies(self, premise: Expression, conclusion: Expression) -> None:
         self.add(premise <= conclusion)
+
+    def remove(self, rows: Sequence[RowKey]) -> None:
+        for constraint in self._constraints(rows):
+            self._alive[_row_key(constraint)] = constraint
+            if hasattr(constraint, "id"):
+                _blank(constraint)
+            else:
+                _delete(self.native, constraint)
 
     def minimize(self, expression: Expression) -> None:
         total = pulp.lpSum([expression])
         self.native.sense = pulp.LpMinimize
         self.native.setObjective(total - total.constant + total.constant * self._one)
 
-    def hint(self, values: Iterable[tuple[Expression, int]]) -> None:
-        self._hints = {variable.name: value for variable, value in values}
+    def maximize(self, expression: Expression) -> None:
+        self.minimize(expression)
+        self.native.sense = pulp.LpMaximize
+
+    def hint(self, values: Mapping[Key, int]) -> None:
+        self._hints = values
+
+    def adopt(self, solution: Mapping[Key, Real]) -> None:
+        """Store a solution, also where PuLP's own ``value`` looks for it."""
+        self.solution = solution
+        for name, variable in self._variables().items():
+            variable.varValue = float(solution[name])
 
     def value(self, expression: Expression) -> int:
         linear = self.linear(expression)
@@ -92,19 +142,63 @@ class Milp:
     def key(self, variable: Expression) -> Key:
         return variable.name
 
-    def booleans(self) -> set[Key]:
-        columns = {name: _column(variable) for name, variable in self._variables().items()}
-        return {name for name, c in columns.items() if c.integer and c.low >= 0 and c.high <= 1}
+    def variable(self, key: Key) -> Expression:
+        return self._ours[key] if key in self._ours else self._users[key]
+
+    def domain(self, key: Key) -> Domain:
+        return _domain(self.variable(key))
+
+    def is_bounded_by(self, key: Key, low: int, high: int) -> bool:
+        return self.domain(key) == Domain(low, high, integer=True)
+
+    def for_user(self, expression: Expression) -> Expression:
+        return expression if isinstance(expression, pulp.LpVariable) else guarded(expression)
 
     def linear(self, expression: object) -> Linear | None:
         if isinstance(expression, int | float):
             return Linear({}, expression)
         if isinstance(expression, pulp.LpVariable):
-            return Linear({expression.name: 1})
+            return self._terms(1 * expression)
         is_sum = isinstance(expression, pulp.LpAffineExpression)
         if not is_sum or getattr(expression, "sense", None) is not None:
             return None
-        return _linear(expression)
+        return self._terms(expression)
+
+    def _terms(self, expression: Any) -> Linear:
+        factors = {}
+        for variable, factor in expression.items():
+            name = variable.name
+            if name not in self._ours:
+                self._users[name] = variable
+            if factor:
+                factors[name] = int_or_float(factor)
+        return Linear(factors, int_or_float(expression.constant))
+
+    def relation(self, constraint: Any) -> Relation | None:
+        is_comparison = isinstance(constraint, pulp.LpConstraint | pulp.LpAffineExpression)
+        if not is_comparison or getattr(constraint, "sense", None) is None:
+            return None
+        ends = _ends(constraint.getLb(), constraint.getUb())
+        return Relation(Linear(self._terms(constraint).factors), [ends])
+
+    def rows(self) -> Iterable[RowKey]:
+        return map(_row_key, self.native.constraints())
+
+    def row_of(self, constraint: object) -> RowKey | None:
+        return _row_key(constraint) if isinstance(constraint, pulp.LpConstraint) else None
+
+    def _constraints(self, rows: Iterable[RowKey]) -> list[Any]:
+        """Those of these constraints that are in the model."""
+        by_key = {_row_key(constraint): constraint for constraint in self.native.constraints()}
+        return [by_key[row] for row in rows if row in by_key]
+
+    def read_rows(self, rows: Iterable[RowKey]) -> list[tuple[str, Relation | None]]:
+        # PuLP makes up names that begin with an underscore.
+        named = ((row.name or "_", self.relation(row)) for row in self._constraints(rows))
+        return [("" if name.startswith("_") else name, relation) for name, relation in named]
+
+    def variables_in(self, rows: Iterable[RowKey]) -> set[Key]:
+        return {key for row in self._constraints(rows) for key in self._terms(row).factors}
 
     def objective(self) -> tuple[Linear, bool]:
         total = self.linear(self.native.objective) or Linear({})
@@ -135,17 +229,19 @@ class Milp:
             raise InputError("two variables of the model have the same name")
         return self._ours | variables
 
-    def _program(self, clock: Clock) -> Program:
+    def _program(self, clock: Clock, dropped: Set[RowKey] = frozenset()) -> Program:
         """The model's variables and constraints, as yet without costs."""
         native = self.native
         if native.has_sos() if hasattr(native, "has_sos") else native.sos1 or native.sos2:
             raise InputError("special ordered sets are not taken; state them with 0/1 variables")
         rows = []
         for constraint in native.constraints():
+            if _row_key(constraint) in dropped:
+                continue
             clock.check()
             factors = {v.name: int_or_float(factor) for v, factor in constraint.items() if factor}
             rows.append(ProgramRow(factors, *_ends(constraint.getLb(), constraint.getUb())))
-        return Program({name: _column(v) for name, v in self._variables().items()}, rows, {})
+        return Program({name: _domain(v) for name, v in self._variables().items()}, rows, {})
 
     def solve(
         self,
@@ -154,20 +250,23 @@ class Milp:
         report: Report | None = None,
         amendment: Amendment = UNAMENDED,
     ) -> Outcome:
-        program, known = self._program(clock).amended(amendment)
-        if program.is_contradictory():
+        whole = self._program(clock, amendment.dropped)
+        program, known = whole.amended(amendment)
+        fits = all(whole.allows(name, value) for name, value in amendment.fixed.items())
+        if not fits or program.is_contradictory():
             return Outcome(found=False, infeasible=True)
-        costs = _ScaledObjective(*self.objective(), known)
+        total, maximise = (Linear({}), False) if amendment.any_solution else self.objective()
+        costs = _ScaledObjective(total, maximise, known)
         program = program._replace(rows=[r for r in program.rows if r.factors], costs=costs.factors)
 
         def relay(best: float, bound: float) -> None:
             if report:
                 report(float(costs.objective(best)), float(costs.objective(bound)))
 
-        answer = self._answer(program, clock, options or {}, relay)
+        answer = self._answer(program, amendment.hints or self._hints, clock, options or {}, relay)
         values = None if answer.values is None else program.whole(answer.values)
         if values is not None:
-            self._keep({**known, **values})
+            self.adopt({**known, **values})
         inexact = values is not None and not program.is_met_by(values)
         if doubt := answer.doubt or program.beyond_margin(answer):
             return Outcome(values is not None, doubt=doubt, inexact=inexact)
@@ -178,26 +277,30 @@ class Milp:
         proved = answer.bound
         if proved is None and answer.optimal and answer.values is not None:
             proved = program.cost(answer.values)
+        # No factor of the scaled objective is below 1, so a difference under half of one is noise.
         optimal = answer.optimal and proved is not None and program.cost(values) - proved < 0.5
         bound = None if proved is None else costs.objective(proved)
         return Outcome(True, optimal=optimal and not inexact, bound=bound, inexact=inexact)
 
     def _answer(
-        self, program: Program, clock: Clock, options: Mapping[str, Any], report: Report
+        self,
+        program: Program,
+        start: Mapping[Key, Real],
+        clock: Clock,
+        options: Mapping[str, Any],
+        report: Report,
     ) -> Answer:
-        hints = {name: value for name, value in self._hints.items() if name in program.columns}
+        hints = {
+            name: float(start[name])
+            for name, column in program.columns.items()
+            if name in start and column.low <= start[name] <= column.high
+        }
         # Even a program with nothing to decide goes to the solver, which checks the options.
         if not program.columns:
-            program = program._replace(columns={"one": ProgramColumn(1, 1, integer=True)})
+            program = program._replace(columns={"one": Domain(1, 1, integer=True)})
         if self._choice == "HiGHS":
             return solve_with_highs(program, hints, clock, options, report)
         return solve_with_pulp(self._choice, program, hints, clock, options)
-
-    def _keep(self, solution: dict[str, Real]) -> None:
-        """Store a solution, also where PuLP's own ``value`` looks for it."""
-        self.solution = solution
-        for name, variable in self._variables().items():
-            variable.varValue = float(solution[name])
 
 
 class _ScaledObjective:
@@ -222,11 +325,25 @@ class _ScaledObjective:
         return Fraction(cost) / self._scale + self._constant
 
 
-def _linear(expression: Any) -> Linear:
-    factors = {
-        variable.name: int_or_float(factor) for variable, factor in expression.items() if factor
-    }
-    return Linear(factors, int_or_float(expression.constant))
+def _row_key(constraint: Any) -> RowKey:
+    """PuLP 4 numbers its constraints. In PuLP 3, the object itself is the constraint."""
+    return constraint.id if hasattr(constraint, "id") else id(constraint)
+
+
+def _blank(constraint: Any) -> None:
+    """PuLP 4 cannot delete a constraint, so it becomes one without terms that always holds."""
+    for variable in list(constraint):
+        del constraint[variable]
+    constraint.changeRHS(0)
+    constraint.name = None
+
+
+def _delete(problem: Any, constraint: Any) -> None:
+    with warnings.catch_warnings():
+        # PuLP 3 warns that its successor has no such mapping.
+        warnings.simplefilter("ignore", DeprecationWarning)
+        name = next(name for name, row in problem.constraints.items() if row is constraint)
+        del problem.constraints[name]
 
 
 def _ends(low: float | None, high: float | None) -> tuple[float, float]:
@@ -236,7 +353,5 @@ def _ends(low: float | None, high: float | None) -> tuple[float, float]:
     )
 
 
-def _column(variable: Any) -> ProgramColumn:
-    return ProgramColumn(
-        *_ends(variable.lowBound, variable.upBound), variable.cat != pulp.LpContinuous
-    )
+def _domain(variable: Any) -> Domain:
+    return Domain(*_ends(variable.lowBound, variable.upBound), variable.cat != pulp.LpContinuous)

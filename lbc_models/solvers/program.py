@@ -11,20 +11,12 @@ from lbc_models.search.rounding import (
     MOST_MILP_FACTOR,
     MOST_MILP_VALUE,
 )
-from lbc_models.solvers.interface import Amendment, Real, as_fraction
+from lbc_models.solvers.interface import Amendment, Domain, Real, as_fraction
 
 #: How far a solver's value may lie from an integer and still mean it.
 _NEARLY_WHOLE = 1e-4
 #: The share of its terms by which a row that is not all integers may be off.
 _ROW_TOLERANCE = 1e-7
-
-
-class ProgramColumn(NamedTuple):
-    """A variable. An open end is infinite."""
-
-    low: float
-    high: float
-    integer: bool
 
 
 class ProgramRow(NamedTuple):
@@ -48,7 +40,7 @@ class Answer(NamedTuple):
 class Program(NamedTuple):
     """Minimise the sum of the columns' costs, subject to the rows."""
 
-    columns: dict[str, ProgramColumn]
+    columns: dict[str, Domain]
     rows: list[ProgramRow]
     costs: dict[str, float]
 
@@ -75,7 +67,7 @@ class Program(NamedTuple):
         taken = sum(as_fraction(factor) * as_fraction(value) for factor, value in terms)
         least, most = amendment.reach(row.factors.items())
         low, high = _less(row.low, taken + most), _less(row.high, taken + least)
-        if not self._is_whole(row.factors):
+        if not self._is_whole(row.factors, amendment):
             slack = 0 if left else _slack(terms)
             return ProgramRow(left, float(low) - slack, float(high) + slack)
         return ProgramRow(
@@ -84,8 +76,22 @@ class Program(NamedTuple):
             high if isinstance(high, float) else math.floor(high),
         )
 
-    def _is_whole(self, factors: Mapping[str, float]) -> bool:
-        return all(isinstance(f, int) and self.columns[name].integer for name, f in factors.items())
+    def _is_whole(self, factors: Mapping[str, float], amendment: Amendment) -> bool:
+        """Whether every term is an integer, so that a row's ends can be rounded inwards."""
+
+        def is_zero(name: str) -> bool:
+            column = self.columns[name]
+            return column.low == column.high == 0 and name not in amendment.unknown
+
+        return all(
+            (isinstance(factor, int) and self.columns[name].integer) or is_zero(name)
+            for name, factor in factors.items()
+        )
+
+    def allows(self, name: str, value: Real) -> bool:
+        """Whether a value lies within an integer variable's bounds. Others have a tolerance."""
+        column = self.columns[name]
+        return not column.integer or column.low <= value <= column.high
 
     def is_contradictory(self) -> bool:
         """Whether some row cannot be met, whatever its variables are."""
@@ -122,7 +128,7 @@ class Program(NamedTuple):
 
     def is_met_by(self, values: Mapping[str, float]) -> bool:
         """Whether the rows and the integers' ranges hold; exactly so where all is integers."""
-        if any(c.integer and not c.low <= values[n] <= c.high for n, c in self.columns.items()):
+        if not all(self.allows(name, values[name]) for name in self.columns):
             return False
         for row in self.rows:
             terms = [(factor, values[name]) for name, factor in row.factors.items()]

@@ -27,11 +27,17 @@ from lbc_models.basics.files import atomic_path
 from lbc_models.basics.text import listing, printable, quote
 from lbc_models.errors import InputError, SolverError
 from lbc_models.search.clock import Clock
-from lbc_models.solvers.interface import GRACE_SECONDS, run_stoppably
+from lbc_models.solvers.interface import GRACE_SECONDS, POLL_SECONDS, run_stoppably
 from lbc_models.solvers.program import Answer, Program
 
 #: PuLP's codes, which are the same in its versions 3 and 4.
 _OPTIMAL, _INFEASIBLE = 1, -1
+#: PuLP 3 ships a CBC under this name. ``COIN_CMD`` looks for one that is installed apart.
+_BUNDLED_CBC = "PULP_CBC_CMD"
+#: GLPK reads its time limit as whole seconds, and keeps it as milliseconds in 32 bits.
+_MOST_GLPK_SECONDS = 10**6
+#: Some solvers take a time limit of 0 for none.
+_LEAST_SECONDS = 0.01
 #: Arguments that pass text on to the solver, where it can change what "optimal" means.
 _RAW_OPTIONS = ("options", "solverParams")
 #: Named options that change no proof, or that `run` allows for. Any other may.
@@ -53,7 +59,7 @@ class Job(NamedTuple):
     """A solve. ``deadline`` is by `time.time`, which all processes share."""
 
     program: Program
-    hints: Mapping[str, int]
+    hints: Mapping[str, float]
     solver: Any
     deadline: float
 
@@ -61,7 +67,7 @@ class Job(NamedTuple):
 def solve_with_pulp(
     choice: Any,
     program: Program,
-    hints: Mapping[str, int],
+    hints: Mapping[str, float],
     clock: Clock,
     options: Mapping[str, Any],
 ) -> Answer:
@@ -95,11 +101,18 @@ def _copied(choice: Any, options: Mapping[str, Any]) -> Any:
     return solver
 
 
+def _is_available(name: object) -> bool:
+    is_known = isinstance(name, str) and name in pulp.listSolvers()
+    return is_known and bool(pulp.getSolver(name, msg=False).available())
+
+
 def _named(name: Any, options: Mapping[str, Any], warm: bool) -> Any:
-    known = isinstance(name, str) and name in pulp.listSolvers()
-    if not (known and pulp.getSolver(name, msg=False).available()):
+    if name == "COIN_CMD" and not _is_available(name) and _is_available(_BUNDLED_CBC):
+        name = _BUNDLED_CBC
+    if not _is_available(name):
         available = listing(pulp.listSolvers(onlyAvailable=True))
-        raise InputError(f"PuLP has no solver {quote(name)} here; it has {available}")
+        advice = "; pip install 'pulp[cbc]' adds CBC" if name == "COIN_CMD" else ""
+        raise InputError(f"PuLP has no solver {quote(name)} here; it has {available}{advice}")
     kind = type(pulp.getSolver(name, msg=False))
     defaults: dict[str, Any] = {"msg": False, **dict.fromkeys(_gap_options(kind), 0)}
     if warm and "warmStart" in signature(kind).parameters:
@@ -125,9 +138,10 @@ def run(job: Job) -> Answer:
         variables[name].setInitialValue(value)
     solver = job.solver
     limit = min(job.deadline - time.time(), solver.timeLimit or math.inf)
-    if math.isfinite(limit):
-        whole_seconds = isinstance(solver, pulp.GLPK_CMD)
-        solver.timeLimit = max(1, min(int(limit), 10**6)) if whole_seconds else max(0.01, limit)
+    if math.isfinite(limit) and isinstance(solver, pulp.GLPK_CMD):
+        solver.timeLimit = max(1, min(int(limit), _MOST_GLPK_SECONDS))
+    elif math.isfinite(limit):
+        solver.timeLimit = max(_LEAST_SECONDS, limit)
     began = time.monotonic()
     try:
         reply = problem.solve(solver)
@@ -142,7 +156,9 @@ def run(job: Job) -> Answer:
         found, infeasible = reply.has_solution, reply.status.value == _INFEASIBLE
         solved = reply.status.value == _OPTIMAL
     gaps = [getattr(solver, k, solver.optionsDict.get(k)) for k in _gap_options(type(solver))]
-    closed = solved and in_time and gaps[:1] == [0] and not any(gaps)
+    # An absolute gap that is not set is 0, but a relative one is the solver's default.
+    allows_no_gap = bool(gaps) and gaps[0] == 0 and not any(gaps)
+    closed = solved and in_time and allows_no_gap
     values = {name: _value(variable, job.program) for name, variable in variables.items()}
     doubt = _doubt(solver, job.program)
     return Answer(values if found else None, infeasible and in_time, closed, doubt=doubt)
@@ -151,8 +167,12 @@ def run(job: Job) -> Answer:
 def _doubt(solver: Any, program: Program) -> str | None:
     if not solver.mip:
         return "with mip=False, the solver only solves the relaxation"
-    if solver.name == "CPSAT" and not all(column.integer for column in program.columns.values()):
-        return "PuLP's CPSAT takes continuous variables for integers"
+    if solver.name == "CPSAT":
+        if not all(column.integer for column in program.columns.values()):
+            return "PuLP's CPSAT takes continuous variables for integers"
+        sums = (program.costs, *(row.factors for row in program.rows))
+        if any(factor % 1 for factors in sums for factor in factors.values()):
+            return "PuLP's CPSAT rounds factors that are fractions; multiply them out"
     named = {name for name, value in solver.optionsDict.items() if (name, value) != ("cuts", False)}
     raw = {name for name in _RAW_OPTIONS if getattr(solver, name, None)}
     if unknown := sorted((named - _UNDERSTOOD) | raw):
@@ -228,7 +248,7 @@ def _wait(child: "subprocess.Popen[bytes]", clock: Clock) -> None:
     try:
         while clock.remaining:
             with suppress(subprocess.TimeoutExpired):
-                child.wait(0.05)
+                child.wait(POLL_SECONDS)
                 return
     except KeyboardInterrupt:
         clock.interrupted = True

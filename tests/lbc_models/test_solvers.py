@@ -66,7 +66,7 @@ def test_heights_in_the_objective_alone_have_a_wider_margin():
 def test_a_model_past_the_margin_says_that_it_proves_nothing():
     model = Model(lbc.read(FAULTS / "highs_false_optimum.json"), "milp", formulation="plain")
     with pytest.warns(lbc.DataWarning, match="a constraint has the factor"):
-        result = model.solve(time_limit=2)
+        result = model.solve(time_limit=2, use_auto=False)
     assert result.status == "feasible" and result.lower_bound <= 8000015
 
 

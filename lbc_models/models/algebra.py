@@ -1,0 +1,241 @@
+"""What is not linear, stated in linear terms for both back ends: maxima, ranges, "not equal"."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import partial
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from lbc_models.basics.text import quote
+from lbc_models.errors import InputError, NotApplicable
+from lbc_models.models.definitions import greatest_of, is_first_greatest
+from lbc_models.models.formulation import Formulation
+from lbc_models.models.true_weights import TrueWeights, Truth
+from lbc_models.models.wording import Wording, shortened
+from lbc_models.solvers.interface import Amendment, Expression, Linear, Range, as_fraction
+
+_ZERO = Linear({})
+
+
+@dataclass(frozen=True, eq=False)
+class Condition:
+    """A constraint that is yet to be added: comparisons, each with the literals that enforce it."""
+
+    text: str
+    parts: list[tuple[Any, list[Expression]]] = field(repr=False)
+
+
+def is_collection(value: object) -> bool:
+    """Whether a value holds several expressions or constraints. PuLP's own are iterable too."""
+    return isinstance(value, Iterable) and not (
+        isinstance(value, str) or hasattr(value, "constant")
+    )
+
+
+class Algebra:
+    """Makes expressions and conditions from a user's expressions."""
+
+    def __init__(self, built: Formulation, true: TrueWeights, wording: Wording) -> None:
+        self._built, self._solver, self._true, self._wording = built, built.solver, true, wording
+        self._serial = count()
+        #: Whether any variable was made.
+        self.is_used = False
+
+    def terms(self, expression: Any, role: str) -> Linear:
+        """The terms of what must be an expression or a number."""
+        if isinstance(expression, np.integer | np.floating):
+            expression = expression.item()
+        if isinstance(expression, bool | Condition) or self._solver.relation(expression):
+            raise InputError(f"{role} must be an expression, not a constraint; those go to add")
+        if isinstance(expression, float) and not math.isfinite(expression):
+            raise InputError(f"{role} must be finite, not {expression}")
+        linear = self._solver.linear(expression)
+        if linear is None:
+            raise InputError(f"{role} must be an expression or a number, not {quote(expression)}")
+        return linear
+
+    def _whole_terms(self, expression: Any, function: str) -> Linear:
+        linear = self.terms(expression, f"an argument of {function}")
+        numbers = (linear.constant, *linear.factors.values())
+        domains = map(self._solver.domain, linear.factors)
+        if any(number % 1 for number in numbers) or not all(d.integer for d in domains):
+            raise InputError(
+                f"{function} takes only whole numbers and integer variables; multiply fractions "
+                "out, and convert heights with units"
+            )
+        return Linear({key: int(f) for key, f in linear.factors.items()}, int(linear.constant))
+
+    def _native(self, linear: Linear) -> Expression:
+        variables = [self._solver.variable(key) for key in linear.factors]
+        factors = [int(factor) for factor in linear.factors.values()]
+        return self._solver.sum(variables, factors, int(linear.constant))
+
+    def span(self, linear: Linear) -> Range:
+        """The least and the most that an expression can be, by its variables' bounds."""
+        least, most = Amendment(self._true.ranges).reach(linear.factors.items())
+        for key, factor in linear.factors.items():
+            low, high, _ = self._solver.domain(key)
+            if math.isinf(high - low):
+                name = quote(str(self._solver.variable(key)))
+                raise InputError(f"give the variable {name} a lower and an upper bound first")
+            ends = [as_fraction(factor) * as_fraction(end) for end in (low, high)]
+            least, most = least + min(ends), most + max(ends)
+        return least + as_fraction(linear.constant), most + as_fraction(linear.constant)
+
+    def _name(self, kind: str) -> str:
+        self.is_used = True
+        return f"{kind}_{next(self._serial)}"
+
+    def new_literal(self) -> Expression:
+        """A 0/1 variable that only the user's constraints decide."""
+        return self._solver.boolean(self._name("literal"))
+
+    def literal(self, value: Any) -> Expression | None:
+        """The native literal for a 0/1 variable, or for 1 less one; None for anything else."""
+        linear = self._solver.linear(value)
+        if linear is None or len(linear.factors) != 1:
+            return None
+        ((key, factor),) = linear.factors.items()
+        if (factor, linear.constant) not in ((1, 0), (-1, 1)):
+            return None
+        if not self._solver.domain(key).is_boolean:
+            return None
+        variable = self._solver.variable(key)
+        return variable if factor == 1 else self._solver.negate(variable)
+
+    def require_literal(self, value: Any, function: str) -> Expression:
+        """As `literal`, but anything else is an error."""
+        literal = self.literal(value)
+        if literal is None:
+            raise InputError(
+                f"{function} takes a literal, such as above, new_literal and negation give"
+            )
+        return literal
+
+    def negation(self, value: Any) -> Expression:
+        """The opposite literal."""
+        return self.literal(self._solver.negate(self.require_literal(value, "negation")))
+
+    def between(self, expression: Any, low: Any, high: Any) -> Condition:
+        """``low <= expression <= high``."""
+        shown = [self.terms(part, "an argument of between") for part in (low, expression, high)]
+        try:
+            above, below = (self._solver.sum([expression, end], [1, -1]) for end in (low, high))
+            parts: list[tuple[Any, list[Expression]]] = [(above >= 0, []), (below <= 0, [])]
+        except TypeError:
+            raise InputError(
+                "CP-SAT takes only whole numbers; convert heights with units"
+            ) from None
+        return Condition(" <= ".join(map(self._wording.expression, shown)), parts)
+
+    def not_equal(self, one: Any, other: Any) -> Condition:
+        """A new literal chooses whether ``one`` is the greater or the lesser."""
+        sides = [self._whole_terms(side, "not_equal") for side in (one, other)]
+        difference = sides[0].plus(sides[1], -1)
+        least_gap: Expression = 1
+        if not self._true.ranges.keys().isdisjoint(difference.factors):
+            # True values can differ by as little as one exact unit, which is a part of a step.
+            less = Fraction(1, self._built.grid.step) - 1
+            least_gap += self._true.correction(lambda _: less, (less, less), ())
+        native, is_greater = self._native(difference), self.new_literal()
+        parts = [
+            (native - least_gap >= 0, [is_greater]),
+            (native + least_gap <= 0, [self._solver.negate(is_greater)]),
+        ]
+        return Condition(" != ".join(map(self._wording.expression, sides)), parts)
+
+    def maximum(self, arguments: Sequence[Any]) -> Expression:
+        """The greatest of some expressions, or of one collection of them."""
+        options = self._options(arguments, "maximum")
+        return self._tagged(self._greatest(options), "maximum", options)
+
+    def minimum(self, arguments: Sequence[Any]) -> Expression:
+        """The least is the opposite of the greatest of the opposites."""
+        options = self._options(arguments, "minimum")
+        opposites = [_ZERO.plus(option, -1) for option in options]
+        return self._tagged(-self._greatest(opposites), "minimum", options)
+
+    def absolute(self, expression: Any) -> Expression:
+        """The greater of an expression and its opposite."""
+        terms = self._whole_terms(expression, "absolute")
+        return self._tagged(self._greatest([terms, _ZERO.plus(terms, -1)]), "absolute", [terms])
+
+    def _options(self, arguments: Sequence[Any], function: str) -> list[Linear]:
+        given = arguments[0] if len(arguments) == 1 and is_collection(arguments[0]) else arguments
+        options = [self._whole_terms(expression, function) for expression in given]
+        if not options:
+            raise InputError(f"{function} needs at least one expression")
+        return options
+
+    def _tagged(self, expression: Expression, function: str, arguments: list[Linear]) -> Expression:
+        shown = ", ".join(shortened(list(map(self._wording.expression, arguments))))
+        return self._wording.tagged(expression, f"{function}({shown})")
+
+    def _greatest(self, options: list[Linear]) -> Expression:
+        """A variable for the greatest on the grid, and a correction if the options have any."""
+        corrections = self._true.ranges
+        on_grid = [
+            Linear(
+                {k: f for k, f in option.factors.items() if k not in corrections}, option.constant
+            )
+            for option in options
+        ]
+        bars = self._deciding_bars(options)
+        if on_grid == options:
+            return self._greatest_on_grid(on_grid, bars)
+        if bars is None:
+            raise NotApplicable(
+                "the weights are rounded, so maximum, minimum and absolute cannot mix heights "
+                "with variables of your own; use fewer digits"
+            )
+
+        def correction(truth: Truth) -> Fraction:
+            keys = {key for option in options for key in option.factors}
+            true = {key: truth.corrections.get(key) or truth.on_grid[key] for key in keys}
+            rough = max(option.at(truth.on_grid) for option in on_grid)
+            return max(option.at(true) for option in options) - rough
+
+        reaches = [Amendment(corrections).reach(option.factors.items()) for option in options]
+        span = min(least for least, _ in reaches), max(most for _, most in reaches)
+        return self._greatest_on_grid(on_grid, bars) + self._true.correction(correction, span, bars)
+
+    def _deciding_bars(self, options: list[Linear]) -> tuple[int, ...] | None:
+        """The bars that decide these expressions; None if a user's variable has a say."""
+        found: set[int] = set()
+        for key in {key for option in options for key in option.factors}:
+            bars = self._built.bars_of(key)
+            if bars is None:
+                return None
+            found.update(bars)
+        return tuple(sorted(found))
+
+    def _greatest_on_grid(self, options: list[Linear], bars: tuple[int, ...] | None) -> Expression:
+        """A variable that is at least each option, and at most the one that a literal picks."""
+        lows, highs = zip(*map(self.span, options), strict=True)
+        low, high, name = int(max(lows)), int(max(highs)), self._name("greatest")
+        if bars is None:
+            greatest = self._solver.integer(low, high, name)
+            picks = [self._solver.boolean(f"{name}_is_{i}") for i in range(len(options))]
+            self._tie(greatest, options, picks)
+            return greatest
+        definitions = self._built.definitions
+        greatest = definitions.integer(low, high, name, bars, partial(greatest_of, options))
+        picks = [
+            definitions.boolean(f"{name}_is_{i}", bars, partial(is_first_greatest, i, options))
+            for i in range(len(options))
+        ]
+        with definitions.about(bars):
+            self._tie(greatest, options, picks)
+        return greatest
+
+    def _tie(self, greatest: Expression, options: list[Linear], picks: list[Expression]) -> None:
+        solver = self._solver
+        solver.add(solver.sum(picks, [1] * len(picks)) == 1)
+        for option, is_picked in zip(options, picks, strict=True):
+            excess = greatest - self._native(option)
+            solver.add(excess >= 0)
+            solver.add_if(excess <= 0, [is_picked], self.span)

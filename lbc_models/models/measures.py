@@ -1,0 +1,128 @@
+"""What a user can ask of a layout: the order and centres of blocks, and the costs of links."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from lbc_models.basics.text import quote
+from lbc_models.errors import InputError, NotApplicable
+from lbc_models.models.formulation import Formulation
+from lbc_models.models.true_weights import TrueWeights
+from lbc_models.models.wording import Wording
+from lbc_models.problem.instance import Instance
+from lbc_models.problem.internal import content_of
+from lbc_models.problem.layout import Block, as_block, block_names
+from lbc_models.solvers.interface import Expression
+
+
+class Measures:
+    """Native expressions by the user's names of bars, blocks and links, each made on first use."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        built: Formulation,
+        true: TrueWeights,
+        wording: Wording,
+        names_all_blocks: bool,
+    ) -> None:
+        self._instance, self._built, self._true, self._wording = instance, built, true, wording
+        self._geometry, self._names_all_blocks = built.geometry, names_all_blocks
+        self._made: dict[tuple[object, ...], Expression] = {}
+
+    @property
+    def is_used(self) -> bool:
+        """Whether any expression was handed out."""
+        return bool(self._made)
+
+    def above(self, bar: str, upper: Block | int, lower: Block | int) -> Expression:
+        """The 0/1 variable for "this block lies above that one"."""
+        a, b = self._block(bar, upper), self._block(bar, lower)
+        solver, place = self._built.solver, int(self._geometry.bar[a])
+
+        def make() -> Expression:
+            literal = self._built.definitions.boolean(
+                f"above_{a}_{b}", (place,), lambda layout: int(layout.slot[a] > layout.slot[b])
+            )
+            is_known = self._is_fixed(a) or self._is_fixed(b) or a == b
+            meaning = int(a > b) if is_known else self._built.encoding(place).above(a, b)
+            solver.add(literal - meaning == 0)
+            name = f"above({quote(str(bar))}, {_written(upper)}, {_written(lower)})"
+            return self._wording.named(literal, name)
+
+        return self._once(("above", a, b), (place,), make)
+
+    def centre(self, bar: str, block: Block | int) -> Expression:
+        """The height of a block's centre."""
+        number = self._block(bar, block)
+
+        def make() -> Expression:
+            centre = self._true.centre(number, self._is_fixed(number))
+            return self._wording.tagged(centre, f"centre({quote(str(bar))}, {_written(block)})")
+
+        return self._once(("centre", number), (int(self._geometry.bar[number]),), make)
+
+    def length(self, link: int) -> Expression:
+        """A link's length."""
+        return self._of_link("length", link, self._true.length)
+
+    def bends(self, link: int) -> Expression:
+        """A link's bends."""
+        return self._of_link("bends", link, self._true.bends)
+
+    def total(self, cost: str) -> Expression:
+        """The "length" or the "bends" of all links."""
+        of_link = self.length if cost == "length" else self.bends
+        terms = [of_link(link) for link in range(self._geometry.link_count)]
+
+        def make() -> Expression:
+            total = self._built.solver.sum(terms, [1] * len(terms))
+            return self._wording.tagged(total, f"total_{cost}()")
+
+        return self._once(("total", cost), (), make)
+
+    def _of_link(self, cost: str, link: int, measure: Callable[[int], Expression]) -> Expression:
+        if not isinstance(link, int | np.integer) or not 0 <= link < self._geometry.link_count:
+            raise InputError(f"there is no link {quote(link)}; Instance.find_link gives an index")
+        index = int(link)
+
+        def make() -> Expression:
+            return self._wording.tagged(measure(index), f"{cost}({index})")
+
+        return self._once((cost, index), self._built.costs.bars(index), make)
+
+    def _once(
+        self, key: tuple[object, ...], bars: tuple[int, ...], make: Callable[[], Expression]
+    ) -> Expression:
+        if key not in self._made:
+            with self._built.definitions.about(bars):
+                self._made[key] = make()
+        return self._made[key]
+
+    @cached_property
+    def _numbers(self) -> dict[tuple[str, Block], int]:
+        ids, g = content_of(self._instance).ids, self._geometry
+        return {(ids[g.bar[i]], name): i for i, name in enumerate(block_names(g))}
+
+    def _block(self, bar: str, block: Block | int) -> int:
+        name = as_block(block)
+        if (str(bar), name) not in self._numbers:
+            raise InputError(f"there is no block {name.kind} {name.number} in a bar {quote(bar)}")
+        number, g = self._numbers[str(bar), name], self._geometry
+        if name.kind == "unlinked" and g.rules.unlinked == "free":
+            if not g.has_free_blocks[g.bar[number]]:
+                raise NotApplicable(
+                    f"bar {quote(bar)} has no links, so its stacking is not modelled"
+                )
+            if not self._names_all_blocks:
+                raise NotApplicable("to name a free unlinked block, use encoding='pairs'")
+        return number
+
+    def _is_fixed(self, block: int) -> bool:
+        return bool(self._geometry.link[block] < 0) and self._geometry.rules.unlinked == "bottom"
+
+
+def _written(block: Block | int) -> str:
+    kind, number = as_block(block)
+    return str(number) if kind == "link" else f"Block('unlinked', {number})"

@@ -1,0 +1,163 @@
+"""One solve of a user's model: the start, then the adviser's layout, and then the solver.
+
+Why the advice is sound. No constraint can make the unconstrained optimum better, so it is a bound.
+Under a built-in objective, the cost is a sum over the components of the coupled links. A component
+of which no constraint speaks can thus keep its stacking from that optimum. And a layout counts only
+once the solver has put it to the user's constraints, wherever it came from.
+"""
+
+from functools import partial
+
+import numpy as np
+
+from lbc_models.basics.numbers import Array
+from lbc_models.errors import Infeasible, SolverError
+from lbc_models.models.advice import Advice
+from lbc_models.models.definitions import Valuation
+from lbc_models.models.formulation import integer_bound, warn_of_doubt
+from lbc_models.models.methods import reporter, run_model
+from lbc_models.models.scope import Scope, touched_bars, whole_scope
+from lbc_models.models.settling import Settler
+from lbc_models.models.solution import Solution
+from lbc_models.problem.internal import arrays_of
+from lbc_models.problem.layout import Layout
+from lbc_models.problem.result import Result
+from lbc_models.search.state import Search
+from lbc_models.solvers.interface import Key, Outcome, Real
+
+
+class ModelRun:
+    """Keeps the best solution that meets the constraints, and what is proved of it.
+
+    ``is_custom`` says that the objective is the user's, and ``is_extended`` that the model may have
+    constraints of the user's.
+    """
+
+    def __init__(
+        self, search: Search, settler: Settler, is_custom: bool, is_extended: bool
+    ) -> None:
+        self._search, self._settler, self._built = search, settler, settler.built
+        self._is_custom, self._is_extended = is_custom, is_extended
+        self._proof = Outcome(found=False)
+        self._hints: dict[Key, Real] = {}
+        self.best: Solution | None = None
+
+    def solve(self, start: Layout | None, advice: Advice | None, progress: bool | None) -> Result:
+        """Run until the best solution is proved, or the clock stops."""
+        search = self._search
+        if not (self._is_extended or self._is_custom):
+            search.run(partial(self._run_unextended, start=start, advice=advice), progress)
+            assert search.best is not None
+            stacking = arrays_of(search.best).stacking
+            self.best = Solution(self._built, self._settler.true, stacking, {})
+            return search.result()
+        with search.clock.running(
+            (lambda: "solving") if self._is_custom else search.describe, progress
+        ):
+            self._run_extended(start, advice)
+        if self.best is None:
+            raise TimeoutError("stopped before a layout was found that meets the constraints")
+        self._built.solver.adopt(self.best.values)
+        search.offer(self.best.stacking)
+        if self._is_custom:
+            return self.best.custom_result(search, self._proof.bound)
+        search.prove(integer_bound(self._proof), self._built.grid)
+        least = search.objective.least_link_costs(search.geometry, *search.geometry.centre_range)
+        search.prove(int(least.sum()))
+        return search.result(constrained=True)
+
+    def _run_unextended(self, search: Search, start: Layout | None, advice: Advice | None) -> None:
+        """Without constraints of the user's, every layout will do."""
+        if start is not None:
+            search.offer(arrays_of(start).stacking)
+        if known := self._consult(advice):
+            assert known.best is not None
+            search.offer(arrays_of(known.best).stacking)
+            # The check costs little, and reports a wrong solver or option as a solve would.
+            layout = self._built.valuation(arrays_of(known.best).stacking)
+            if search.is_closed and self._settler.check(layout, self._settler.options):
+                return
+        run_model(search, self._built, search.best, self._settler.options)
+
+    def _consult(self, advice: Advice | None) -> Search | None:
+        search = self._search
+        search.clock.check()
+        known = advice.get(search.clock, self._settler.options or {}) if advice else None
+        if known:
+            search.prove(known.bound)
+            search.tolerance = known.tolerance
+        return known
+
+    def _run_extended(self, start: Layout | None, advice: Advice | None) -> None:
+        if start is not None:
+            # No option may cut this check short, or the start would be lost.
+            layout = self._built.valuation(arrays_of(start).stacking)
+            self._hints.update(layout.completed())
+            self._keep(self._settler.check(layout, None))
+        known = self._consult(advice if self._settler.is_faithful else None)
+        if not (known and self._follow(known)):
+            self._settle(whole_scope(self._built))
+
+    def _follow(self, known: Search) -> bool:
+        """Use the unconstrained optimum. Returns False if the whole model must be solved."""
+        assert known.best is not None
+        search, settler = self._search, self._settler
+        layout = self._built.valuation(arrays_of(known.best).stacking)
+        self._keep(settler.check(layout, settler.options))
+        if search.is_closed:
+            return True
+        # With any gap, some component may not have its best stacking.
+        if known.cost(known.best) > known.bound:
+            return False
+        bars = touched_bars(self._built, search.objective.coupled_links(search.geometry))
+        if len(bars) == search.geometry.bar_count:
+            return False
+        if self.best:
+            # The start gains from the best stackings of the untouched bars.
+            self._keep(settler.check(self._mixed(self.best.stacking, bars, layout), None))
+        try:
+            self._settle(settler.scope(bars, layout))
+        except Infeasible:
+            # The bounds of a variable can rule out the stacking of an untouched bar.
+            return False
+        return True
+
+    def _mixed(self, stacking: Array, bars: list[int], others: Valuation) -> Valuation:
+        """The layout with these bars as in a stacking, and the rest as in another layout."""
+        is_taken = np.isin(self._search.geometry.bar, bars)
+        return self._built.valuation(np.where(is_taken, stacking, others.stacking))
+
+    def _settle(self, scope: Scope) -> None:
+        hints = {**self._hints, **scope.amendment.fixed} if self._hints else {}
+        scope = scope._replace(amendment=scope.amendment._replace(hints=hints))
+        try:
+            settled = self._settler.settle(scope, reporter(self._search, self._built.grid))
+        except Infeasible:
+            if self.best and not scope.amendment.fixed:
+                raise SolverError("the solver found no layout, though it was given one") from None
+            raise
+        self._keep(settled.solution)
+        if self.best is None:
+            settled.require_answer()
+            return
+        self._proof = settled.proof
+        warn_of_doubt(settled.proof.doubt)
+
+    def _keep(self, solution: Solution | None) -> None:
+        """Take a solution that meets the constraints, unless the best so far is better."""
+        if solution is None or (self.best and self._is_worse(solution, self.best)):
+            return
+        self.best, self._hints = solution, dict(solution.values)
+        if not self._is_custom:
+            self._search.offer(solution.stacking)
+
+    def _is_worse(self, solution: Solution, other: Solution) -> bool:
+        if self._is_custom:
+            total, maximise = self._built.solver.objective()
+            value, other_value = solution.value(total), other.value(total)
+            return value < other_value if maximise else value > other_value
+        g, objective = self._search.geometry, self._search.objective
+        cost, other_cost = (
+            objective.link_costs(g, g.centres(each.stacking)).sum() for each in (solution, other)
+        )
+        return bool(cost > other_cost)

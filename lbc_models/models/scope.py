@@ -1,0 +1,68 @@
+"""The part of a model that a solve looks at, while all other bars keep their stacking."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from lbc_models.basics.arrays import component_leaders
+from lbc_models.basics.numbers import Array
+from lbc_models.models.definitions import Valuation
+from lbc_models.models.formulation import Formulation
+from lbc_models.problem.crossings import spans
+from lbc_models.solvers.interface import UNAMENDED, Amendment, Key, RowKey
+
+
+class Scope(NamedTuple):
+    """The solver stacks the open ``bars``. The ``amendment`` holds the rest as in ``stacking``."""
+
+    bars: list[int]
+    stacking: Array
+    amendment: Amendment = UNAMENDED
+
+
+def whole_scope(built: Formulation) -> Scope:
+    """Every bar is open."""
+    g = built.geometry
+    return Scope(list(range(g.bar_count)), np.arange(g.block_count))
+
+
+def scope_of(built: Formulation, bars: list[int], layout: Valuation, is_intact: bool) -> Scope:
+    """These bars are open, and the others stay as in a layout.
+
+    Our constraints on the others are left out if the model ``is_intact``, that is, if the user
+    cannot have edited them. The bounds of all variables count in either case.
+    """
+    is_closed = set(bars).isdisjoint
+    fixed = dict(layout.completed())
+    for key in built.choices(layout.stacking, bars):
+        del fixed[key]
+    for key, definition in built.definitions.variables.items():
+        if not is_closed(definition.bars):
+            del fixed[key]
+    dropped: set[RowKey] = set()
+    if is_intact:
+        dropped.update(*(rows for about, rows in built.definitions.rows if is_closed(about)))
+    return Scope(bars, layout.stacking, Amendment(fixed=fixed, dropped=dropped))
+
+
+def touched_bars(built: Formulation, coupled: Array) -> list[int]:
+    """The components of the ``coupled`` links that have a bar of which a user's constraint speaks.
+
+    Such a constraint is any that is no definition of ours, however it came into the model.
+    """
+    solver, g = built.solver, built.geometry
+    ours = {row for _, rows in built.definitions.rows for row in rows}
+    keys = solver.variables_in([row for row in solver.rows() if row not in ours])
+    keys.update(_rebounded(built))
+    touched = [bar for key in keys for bar in built.bars_of(key) or ()]
+    first, last = (bars[coupled] for bars in spans(g))
+    leader = component_leaders(g.bar_count, first, last)
+    return np.isin(leader, leader[touched]).nonzero()[0].tolist()
+
+
+def _rebounded(built: Formulation) -> Iterable[Key]:
+    """The variables of several bars whose bounds the user has changed, which ties those bars."""
+    for key, (_, bars, low, high) in built.definitions.variables.items():
+        if len(bars) > 1 and not built.solver.is_bounded_by(key, low, high):
+            yield key

@@ -1,0 +1,103 @@
+"""A user's expressions and constraints as text, such as ``length(3) - length(5) <= 20``.
+
+A length is a sum of many of the solver's variables, which say nothing to a reader. So each
+expression that a model hands out has one more term, its *tag*: a variable that is always 0. The
+tags' factors in a constraint show which expressions it was made of.
+"""
+
+import math
+from collections.abc import Iterable
+
+from lbc_models.basics.numbers import int_or_float
+from lbc_models.basics.text import printable
+from lbc_models.models.formulation import Formulation
+from lbc_models.solvers.interface import Expression, Key, Linear, Real, Relation, as_fraction
+
+#: A longer sum or list is cut, so that a constraint fits on a line or two.
+_MOST_SHOWN = 6
+
+
+class Wording:
+    """The names of the expressions that a model has handed out."""
+
+    def __init__(self, built: Formulation) -> None:
+        self._built, self._solver = built, built.solver
+        self._names: dict[Key, str] = {}
+        #: By tag, oldest first: its expression, with the tag.
+        self._tagged: dict[Key, Expression] = {}
+
+    def named(self, variable: Expression, name: str) -> Expression:
+        """Name a variable, and return it."""
+        self._names[self._solver.key(variable)] = name
+        return variable
+
+    def tagged(self, expression: Expression, name: str) -> Expression:
+        """An equal expression that shows by this name."""
+        definitions, serial = self._built.definitions, len(self._names)
+        if isinstance(expression, int):
+            return self.named(definitions.constant(expression, f"constant_{serial}"), name)
+        tag = self.named(definitions.constant(0, f"tag_{serial}"), name)
+        self._tagged[self._solver.key(tag)] = with_tag = expression + tag
+        return with_tag
+
+    def expression(self, linear: Linear) -> str:
+        """A sum as text."""
+        named = self._by_names(linear)
+        return self._sum(named.factors.items(), named.constant)
+
+    def relation(self, relation: Relation) -> str:
+        """A linear constraint as text."""
+        named = self._by_names(relation.total)
+        side = self._sum(named.factors.items(), 0)
+        ends = [
+            end if math.isinf(end) else _plain(as_fraction(end) - as_fraction(named.constant))
+            for interval in relation.intervals
+            for end in interval
+        ]
+        match ends:
+            case [low, high] if low == high:
+                return f"{side} == {low}"
+            case [low, high] if math.isinf(low):
+                return f"{side} <= {high}"
+            case [low, high] if math.isinf(high):
+                return f"{side} >= {low}"
+            case [low, below, above, high] if math.isinf(low - below) and math.isinf(high):
+                if above - below == 2:
+                    return f"{side} != {below + 1}"
+        ranges = zip(ends[::2], ends[1::2], strict=True)
+        return " or ".join(f"{low} <= {side} <= {high}" for low, high in ranges)
+
+    def _by_names(self, linear: Linear) -> Linear:
+        """The same sum, in which each tag stands for its whole expression."""
+        found = {}
+        # Newest first, as an expression can contain older ones.
+        for tag, expression in reversed(self._tagged.items()):
+            if factor := linear.factors.get(tag):
+                terms = self._solver.linear(expression)
+                assert terms is not None
+                found[tag], linear = factor, linear.plus(terms, -factor)
+        oldest_first = dict(reversed(found.items()))
+        # What a fraction as a factor leaves of the solver's variables is the noise of floats.
+        rest = {key: f for key, f in linear.factors.items() if not found or round(f, 9)}
+        return Linear(oldest_first | rest, linear.constant)
+
+    def _sum(self, terms: Iterable[tuple[Key, Real]], constant: Real) -> str:
+        parts = []
+        for key, factor in terms:
+            name = self._names.get(key) or printable(str(self._solver.variable(key)))
+            size = "" if factor in (1, -1) else f"{abs(_plain(factor))} * "
+            parts.append(f"{'-' if factor < 0 else '+'} {size}{name}")
+        if constant or not parts:
+            parts.append(f"{'-' if constant < 0 else '+'} {abs(_plain(constant))}")
+        text = " ".join(shortened(parts))
+        return text.removeprefix("+ ") if text.startswith("+") else "-" + text.removeprefix("- ")
+
+
+def shortened(parts: list[str]) -> list[str]:
+    """The first few parts and the last."""
+    return parts if len(parts) <= _MOST_SHOWN else [*parts[: _MOST_SHOWN - 2], "...", parts[-1]]
+
+
+def _plain(number: Real) -> int | float:
+    """A number without the noise of floats in its last digits."""
+    return int(number) if number == int(number) else int_or_float(float(f"{float(number):.12g}"))
