@@ -16,6 +16,19 @@ def add_order_flags(parser: ArgumentParser) -> None:
     add("--order", choices=ORDERS, default="given", help="default: given")
     add("--pitch", help="what a step sideways costs in --order length; default: as drawn")
     add("--pin", action="append", default=[], metavar="BAR=PLACE", help="first, last or from 1")
+    add(
+        "--left-of",
+        action="append",
+        nargs=2,
+        default=[],
+        metavar=("A", "B"),
+        help="bar A stands somewhere left of bar B",
+    )
+    add(
+        "--sources-first",
+        action="store_true",
+        help="bars that only send stand first, and those that only receive last",
+    )
     add("--seed", type=int, default=0, help="of the search for an order")
     add("--steps", type=int, metavar="N", help="the effort of that search")
 
@@ -23,10 +36,11 @@ def add_order_flags(parser: ArgumentParser) -> None:
 def order_choices(arguments: Namespace) -> dict[str, Any]:
     """The keywords for `solve_order`; none if the bars simply stand as given."""
     pins = _pins(arguments.pin)
-    if arguments.order == "given" and not pins and arguments.pitch is None:
+    is_constrained = pins or arguments.left_of or arguments.sources_first
+    if arguments.order == "given" and not is_constrained and arguments.pitch is None:
         return {}
-    given = {key: getattr(arguments, key) for key in ("order", "pitch", "seed", "steps")}
-    return {**given, "pins": pins}
+    keys = ("order", "pitch", "left_of", "sources_first", "seed", "steps")
+    return {key: getattr(arguments, key) for key in keys} | {"pins": pins}
 
 
 def _pins(given: list[str]) -> dict[str, int]:
@@ -52,4 +66,14 @@ def order_rows(order: BarOrder) -> dict[str, str]:
         rows["total length"] = (
             f"{order.total}, with {order.steps} steps sideways at {order.pitch} each"
         )
+    if order.status == "feasible" and order.lower_bound is not None:
+        rows["order bound"] = _bound_text(order)
     return rows
+
+
+def _bound_text(order: BarOrder) -> str:
+    if order.total is not None:
+        return f"no order has a total below {order.lower_bound} (gap {order.gap})"
+    if order.gap:
+        return f"no order has fewer than {order.lower_bound} crossings (gap {order.gap})"
+    return "no order has fewer crossings, but one with as few may be shorter"

@@ -1,4 +1,4 @@
-"""The best order so far."""
+"""The best order so far, and what is known of all others."""
 
 from dataclasses import dataclass
 
@@ -7,19 +7,25 @@ from lbc_models.basics.numbers import Array
 
 @dataclass
 class BestOrder:
-    """The best ranking and its cost, and how far the search has come."""
+    """The best ranking, and exact costs.
+
+    Attributes
+    ----------
+    cost : int
+        The ranking costs at most this.
+    bound : int
+        No allowed order costs less.
+    """
 
     ranking: Array
-    cost: int | None = None
-    share_done: float = 0.0
-    proved: bool = False
-    #: The length by which a proved order may miss the least, in exact units.
-    gap: int = 0
+    cost: int
+    bound: int = 0
 
-    def offer(self, rankings: Array, costs: Array) -> bool:
-        """Keep the cheapest of these if it is strictly better. Returns whether it was."""
-        best = costs.argmin()
-        if self.cost is not None and costs[best] >= self.cost:
-            return False
-        self.ranking, self.cost = rankings[best].copy(), int(costs[best])
-        return True
+    def offer(self, ranking: Array, cost: int) -> None:
+        """Keep this ranking if it is strictly cheaper."""
+        if cost < self.cost:
+            self.ranking, self.cost = ranking.copy(), cost
+
+    def prove(self, bound: int) -> None:
+        """Note that no order is cheaper than both this and the best one."""
+        self.bound = max(self.bound, min(bound, self.cost))

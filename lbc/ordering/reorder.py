@@ -1,80 +1,133 @@
 """`solve_order`: choose the order of the bars as well as their stacking."""
 
 import math
-import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 
 from lbc.drawing.routing import route
 from lbc.drawing.sizing import drawn_pitch
 from lbc.ordering import ORDERS
-from lbc.ordering.annealing import DEFAULT_STEPS, Annealer
-from lbc.ordering.evaluation import Evaluator
-from lbc.ordering.exhaustive import MOST_FREE_BARS, MOST_WORK, all_rankings, search_all
+from lbc.ordering.annealing import Annealer
+from lbc.ordering.evaluation import Evaluator, common_scale, exact_evaluator
 from lbc.ordering.incumbent import BestOrder
+from lbc.ordering.requests import OrderRequest
+from lbc.ordering.search import Effort, search_order
+from lbc.ordering.settling import Settler, reordered
 from lbc.solving import solve
 from lbc_models.basics.numbers import EXACT, Array, Exact, Number, add, exact, from_units, nearest
 from lbc_models.basics.text import quote, require_choice
 from lbc_models.errors import InputError
+from lbc_models.problem.bar_order import BarOrder
 from lbc_models.problem.crossings import count_crossings, spans
 from lbc_models.problem.instance import Instance
-from lbc_models.problem.integer_geometry import IntegerGeometry
-from lbc_models.problem.internal import arrays_of, content_of, exact_length, geometry_of
+from lbc_models.problem.internal import arrays_of, exact_length
 from lbc_models.problem.layout import Layout
-from lbc_models.problem.result import BarOrder, Result
-from lbc_models.search.clock import Clock, OutOfTime
+from lbc_models.problem.result import Result
+from lbc_models.search.clock import Clock
 from lbc_models.search.rounding import is_negligible
 
-#: A search on rounded heights is of use only if the length is this many times their error.
-ROUGHEST_GRID = 10_000
+SEARCHED_ORDERS = ("crossings", "length")
+#: The effort of `quick_order`, which is about 20 ms.
+QUICK_STEPS = 100
+
+
+@overload
+def solve_order(
+    instance: Instance,
+    order: str = ...,
+    *,
+    pitch: Number | None = ...,
+    pins: Mapping[str, int] | None = ...,
+    left_of: Iterable[tuple[str, str]] | None = ...,
+    sources_first: bool = ...,
+    seed: int = ...,
+    steps: int | None = ...,
+    time_limit: float | None = ...,
+    progress: bool | None = ...,
+    **solving: Any,
+) -> Result: ...
+
+
+@overload
+def solve_order(
+    instance: Sequence[Instance],
+    order: str = ...,
+    *,
+    pitch: Number | None = ...,
+    pins: Mapping[str, int] | None = ...,
+    left_of: Iterable[tuple[str, str]] | None = ...,
+    sources_first: bool = ...,
+    seed: int = ...,
+    steps: int | None = ...,
+    time_limit: float | None = ...,
+    progress: bool | None = ...,
+    **solving: Any,
+) -> list[Result]: ...
 
 
 def solve_order(
-    instance: Instance,
+    instance: Instance | Sequence[Instance],
     order: str = "length",
     *,
     pitch: Number | None = None,
     pins: Mapping[str, int] | None = None,
+    left_of: Iterable[tuple[str, str]] | None = None,
+    sources_first: bool = False,
     seed: int = 0,
     steps: int | None = None,
     time_limit: float | None = None,
     progress: bool | None = None,
     **solving: Any,
-) -> Result:
+) -> Result | list[Result]:
     """Choose the order of the bars, then solve the stacking for it.
 
-    With up to 9 bars that are not pinned, ``crossings`` and ``length`` are solved exactly. With
-    more, a seeded search finds an order that is never worse than the given one.
+    Under ``length`` and ``crossings``, the order of about a dozen bars is proved best. For more
+    bars, the result has the best order found and a lower bound. Under every order but ``given``,
+    the bars of one `Bar.group` stand together.
 
     Parameters
     ----------
-    instance : Instance
+    instance : Instance or list of Instance
+        Several instances get the one order that has the least sum. A bar that is missing from
+        one of them stands empty there.
     order : {"length", "crossings", "height", "name", "given"}
         Least vertical plus horizontal length; fewest crossings, then least vertical length;
-        tallest first; by label; or as given, apart from the pins.
+        tallest first; by label; or as given, apart from the constraints.
     pitch : number, optional
         For ``length``: what one step sideways costs. By default, what it measures in the chart
         drawn in the given order.
     pins : mapping of str to int, optional
         Bars, by id or label, and the places that they must have: 0 is first and -1 is last.
+    left_of : iterable of (str, str), optional
+        Pairs of bars, by id or label. The first must stand somewhere left of the second.
+    sources_first : bool
+        Put the bars that only send left of all others, and those that only receive right of all
+        others. `Instance.origin` says which they are.
     seed, steps : int, optional
-        The search's seed and effort. The same ones give the same order.
+        The search's seed and effort. The same ones give the same order. With up to 9 unpinned
+        bars, the search finishes its proof whatever the steps.
     time_limit : float, optional
-        In seconds, for everything. Like Ctrl-C, it ends the search with the best order so far.
+        In seconds, for everything. Without ``steps``, the search uses this time to prove more.
+        Like Ctrl-C, the limit ends it with the best order so far and a true bound.
     progress : bool, optional
+        Whether a long search shows its progress on standard error; by default, on a terminal.
     **solving
         ``method``, ``objective`` and the other arguments of `solve`, for the final stacking.
 
     Returns
     -------
-    Result
+    Result, or a list with one for each instance
         Its instance has the bars in their new order. ``result.status`` speaks of the stacking
         and ``result.order.status`` of the order.
+
+    Raises
+    ------
+    InputError
+        If constraints contradict each other. The message names those that do.
 
     Examples
     --------
@@ -87,157 +140,176 @@ def solve_order(
     for name, value in (("seed", seed), ("steps", 0 if steps is None else steps)):
         if not isinstance(value, int) or not 0 <= value < 2**63:
             raise InputError(f"{name} must be a whole number from 0, not {quote(value)}")
-    if pitch is not None and order != "length":
-        raise InputError("a pitch applies only to the order 'length'")
-    if order == "length" and pitch is None:
-        pitch = drawn_pitch(route(Layout(instance)))
-    step_cost = None if pitch is None else exact(pitch, "pitch")
-    ranking, free = _sorted_ranking(instance, order, pins or {})
+    request = OrderRequest(instance, order, pins, left_of, sources_first)
+    effort = Effort.of(steps, has_time_limit=time_limit is not None)
+    results = ordered_results(request, pitch, seed, effort, clock, progress, solving)
+    return results[0] if isinstance(instance, Instance) else results
 
-    def stack(ranking: Array, share: float = 1.0) -> Result:
-        limit = None if time_limit is None else share * max(0.0, time_limit - clock.elapsed)
-        return solve(_reordered(instance, ranking), time_limit=limit, progress=progress, **solving)
 
-    if order not in ("crossings", "length"):
-        return _described(stack(ranking), order, "sorted", None, 0, clock)
+def quick_order(
+    instances: Sequence[Instance],
+    order: str = "length",
+    *,
+    pitch: Number | None = None,
+    pins: Mapping[str, int] | None = None,
+    left_of: Iterable[tuple[str, str]] | None = None,
+    sources_first: bool = False,
+    steps: int = QUICK_STEPS,
+) -> list[Instance]:
+    """The instances in a good shared order, as `solve_order` but with no stacking and no proof."""
+    request = OrderRequest(instances, order, pins, left_of, sources_first)
+    evaluator = exact_evaluator(request.instances, _pitch(request, pitch))
+    best = BestOrder(request.start, evaluator.ceiling)
+    if order in SEARCHED_ORDERS and evaluator.geometry.link_count:
+        Annealer(evaluator, request.constraints, best, Clock(), seed=0).run(steps, stacking=False)
+    return [reordered(instance, best.ranking) for instance in request.instances]
+
+
+def ordered_results(
+    request: OrderRequest,
+    given_pitch: Number | None,
+    seed: int,
+    effort: Effort,
+    clock: Clock,
+    progress: bool | None,
+    solving: Mapping[str, Any],
+) -> list[Result]:
+    """`solve_order` for arguments that are checked."""
+    pitch = _pitch(request, given_pitch)
+
+    def stack(ranking: Array, share_of_time: float = 1.0) -> list[Result]:
+        results: list[Result] = []
+        for instance in request.instances:
+            left = max(0.0, clock.deadline - clock.started - clock.elapsed) * share_of_time
+            limit = None if math.isinf(left) else left / (len(request.instances) - len(results))
+            moved = reordered(instance, ranking)
+            results.append(solve(moved, time_limit=limit, progress=progress, **solving))
+        clock.interrupted |= any(result.interrupted for result in results)
+        return results
+
+    if request.order not in SEARCHED_ORDERS:
+        unsearched = BarOrder(request.order, "sorted", crossings=0, steps=0)
+        return [_described(result, unsearched, None, clock) for result in stack(request.start)]
+
     # The given order is solved first: the result must not be worse, and a method that refuses
     # the instance does so before the search.
-    given = stack(ranking, 1 / 3)
-    search_clock = Clock(_search_time(clock, given))
-    search_clock.interrupted = given.interrupted
-    evaluate = partial(
-        Evaluator, instance, None if step_cost is None else Fraction(step_cost), search_clock
+    results = stack(request.start, 1 / 3)
+    scale, evaluator = (
+        common_scale(request.instances, pitch),
+        exact_evaluator(request.instances, pitch),
     )
-    best = BestOrder(ranking)
-    with search_clock.running(lambda: f"ordering the bars: {best.share_done:.0%}", progress):
-        evaluator = evaluate()
-        if ROUGHEST_GRID * evaluator.grid.error > arrays_of(given.layout).length:
-            evaluator = evaluate(may_round=False)
-        if len(free) < 2 or not evaluator.geometry.link_count:
-            best.proved = True
-        elif _can_be_listed(evaluator.geometry, free):
-            _search_all(instance, evaluator, evaluate(may_round=False), best, free)
-        elif steps != 0:
-            best.offer(ranking[None], evaluator.cost(ranking[None]))
-            Annealer(evaluator, best, free, seed).run(steps or DEFAULT_STEPS)
+
+    def cost(ranking: Array, results: list[Result]) -> int:
+        return int(evaluator.fixed_cost(ranking[None])[0]) + _length(results, scale)
+
+    given_cost = cost(request.start, results)
+    best = BestOrder(request.start, given_cost)
+    search_clock = Clock(_search_time(clock, results))
+    search_clock.interrupted = clock.interrupted
+    with search_clock.running(lambda: _progress(best), progress):
+        quick = evaluator.rounded(_length(results, scale))
+        settler = Settler(request.instances, scale, evaluator, quick, best, search_clock)
+        search_order(settler, request.constraints, seed, effort)
     clock.interrupted = search_clock.interrupted
 
-    candidates = [given] if np.array_equal(best.ranking, ranking) else [given, stack(best.ranking)]
-    shortest = min(arrays_of(result.layout).length for result in candidates)
-    proved = best.proved and is_negligible(best.gap, shortest)
-    status = "optimal" if proved else "feasible"
-    tolerance = from_units(best.gap, content_of(instance).scale) if proved else 0
-    results = [_described(r, order, status, step_cost, tolerance, clock) for r in candidates]
-    chosen = min(reversed(results), key=lambda result: _merit(result, step_cost))
-    if chosen is not results[-1] and proved and not tolerance:
-        # The stacking was cut short or had another objective, so the proof is not about this one.
-        return _described(chosen, order, "feasible", step_cost, 0, clock)
-    return chosen
+    # A stacking that is cut short, or has another objective, can cost more than the search saw.
+    chosen_cost = min(best.cost, given_cost)
+    if not np.array_equal(best.ranking, request.start):
+        found = stack(best.ranking)
+        if cost(best.ranking, found) <= given_cost:
+            results, chosen_cost = found, min(best.cost, cost(best.ranking, found))
+        else:
+            chosen_cost = given_cost
+    proof = _proof(request.order, evaluator, scale, chosen_cost, best.bound, results, pitch)
+    return [_described(result, proof, pitch, clock) for result in results]
 
 
-def _search_time(clock: Clock, given: Result) -> float | None:
+def _pitch(request: OrderRequest, given: Number | None) -> Exact | None:
+    """What a step costs. Charts that share an axis are drawn at the scale of the tallest."""
+    if request.order != "length":
+        if given is not None:
+            raise InputError("a pitch applies only to the order 'length'")
+        return None
+    if given is None:
+        given = max(drawn_pitch(route(Layout(instance))) for instance in request.instances)
+    return exact(given, "pitch")
+
+
+def _search_time(clock: Clock, given: list[Result]) -> float | None:
     """What is left after keeping enough to stack the order that is found."""
     if math.isinf(clock.deadline):
         return None
-    return max(0.9 * clock.remaining - 2 * given.seconds, clock.remaining / 2)
+    stacking = sum(result.seconds for result in given)
+    return max(0.9 * clock.remaining - 2 * stacking, clock.remaining / 2)
 
 
-def _can_be_listed(g: IntegerGeometry, free: Array) -> bool:
-    size = g.block_count + g.bar_count
-    return len(free) <= MOST_FREE_BARS and math.factorial(len(free)) * size <= MOST_WORK
+def _progress(best: BestOrder) -> str:
+    return f"ordering the bars: gap {(best.cost - best.bound) / max(best.cost, 1):.1%}"
 
 
-def _search_all(
-    instance: Instance, quick: Evaluator, unrounded: Evaluator, best: BestOrder, free: Array
-) -> None:
-    """Try every order, and if heights were rounded, the close ones again without rounding."""
-    g, clock = unrounded.geometry, unrounded.clock
+def _length(results: list[Result], scale: int) -> int:
+    """The sum of the vertical lengths, in units."""
+    return sum(int(Fraction(exact_length(result.layout)) * scale) for result in results)
 
-    def exact_cost(ranking: Array) -> int:
-        limit = None if math.isinf(clock.deadline) else clock.remaining
-        result = solve(_reordered(instance, ranking), time_limit=limit, progress=False)
-        clock.interrupted |= result.interrupted
-        if result.status != "optimal":
-            raise OutOfTime
-        unrounded.gap = max(unrounded.gap, math.ceil(result.gap * content_of(instance).scale))
-        length = arrays_of(result.layout).length * unrounded.denominator
-        return int(unrounded.fixed_cost(ranking[None])[0]) + length
 
-    # A hyperlink's blocks in between join the leftward chain, so its mirror image differs.
-    rankings = all_rankings(best.ranking, free, len(free) == g.bar_count and not len(g.middle))
-    # Hyperlinks can become parallel in one order and not in another.
-    if g.freedom or (g.rules.parallel != "fixed" and len(g.middle)):
-        close = search_all(unrounded, best, rankings, exact_cost)
+def _proof(
+    order: str,
+    evaluator: Evaluator,
+    scale: int,
+    cost: int,
+    bound: int,
+    results: list[Result],
+    pitch: Exact | None,
+) -> BarOrder:
+    """What all the results say alike, of an order that has at most this cost."""
+    is_proved = is_negligible(cost - bound, _length(results, scale))
+    lower_bound: Exact
+    reached: Exact = 0
+    if pitch is None:
+        lower_bound = bound // evaluator.tariff.crossing
+        reached = sum(count_crossings(*spans(arrays_of(r.layout).geometry)) for r in results)
     else:
-        close = search_all(quick, best, rankings)
-        if close is not None and len(close):
-            close = search_all(unrounded, best, close)
-    best.proved, best.gap = close is not None, max(unrounded.gap, quick.gap * quick.grid.step)
+        lower_bound = from_units(bound, scale)
+        for result in results:
+            reached = add(reached, _total(result, pitch))
+    tolerance = from_units(cost - bound, scale) if is_proved else 0
+    gap = add(reached, EXACT.minus(lower_bound))
+    return BarOrder(
+        order,
+        "optimal" if is_proved else "feasible",
+        crossings=0,
+        steps=0,
+        pitch=None if pitch is None else nearest(pitch),
+        tolerance=nearest(tolerance),
+        lower_bound=_stated_bound(lower_bound, reached),
+        gap=nearest(exact(gap, "the gap")),
+    )
 
 
-def _reordered(instance: Instance, ranking: Array) -> Instance:
-    return instance.with_order(content_of(instance).ids[bar] for bar in ranking.argsort())
+def _stated_bound(bound: Exact, reached: Exact) -> int | float:
+    """A bound that leaves a gap must not be rounded up."""
+    stated = nearest(bound)
+    if bound < reached and exact(stated, "the bound") > bound:
+        return math.nextafter(stated, 0)
+    return stated
 
 
-def _natural(text: str) -> list[tuple[int, str]]:
-    """A key that sorts B2 before B10."""
-    parts = re.split(r"(\d+)", text.casefold())
-    return [(len(p.lstrip("0")), p.lstrip("0")) if i % 2 else (0, p) for i, p in enumerate(parts)]
-
-
-def _sorted_ranking(instance: Instance, order: str, pins: Mapping[str, int]) -> tuple[Array, Array]:
-    """The order to start from, with the pinned bars in their places, and the other bars."""
-    heights, bars = geometry_of(instance).bar_height, instance.bars
-    ranking = np.full(len(bars), -1)
-    for name, place in pins.items():
-        found = [i for i, bar in enumerate(bars) if bar.id == str(name)]
-        found = found or [i for i, bar in enumerate(bars) if bar.label == name]
-        if len(found) != 1:
-            raise InputError(
-                f"pin: {'several bars are' if found else 'no bar is'} called {quote(name)}"
-            )
-        if not isinstance(place, int) or not -len(bars) <= place < len(bars):
-            raise InputError(f"pin: the place of {quote(name)} is not among the {len(bars)} bars")
-        if place % len(bars) in ranking or ranking[found[0]] >= 0:
-            raise InputError(f"pin: {quote(name)} clashes with another pin")
-        ranking[found[0]] = place % len(bars)
-    free = (ranking < 0).nonzero()[0]
-    sequence = free.tolist()
-    if order == "height":
-        sequence.sort(key=lambda i: -heights[i])
-    elif order == "name":
-        sequence.sort(key=lambda i: _natural(bars[i].label or bars[i].id))
-    ranking[sequence] = np.setdiff1d(np.arange(len(bars)), ranking)
-    return ranking, free
+def _steps(result: Result) -> int:
+    first, last = spans(arrays_of(result.layout).geometry)
+    return int((last - first).sum())
 
 
 def _total(result: Result, pitch: Exact) -> Exact:
-    first, last = spans(arrays_of(result.layout).geometry)
-    horizontal = EXACT.multiply(pitch, int((last - first).sum()))
+    horizontal = EXACT.multiply(pitch, _steps(result))
     return exact(add(exact_length(result.layout), horizontal), "the total length")
 
 
-def _merit(result: Result, pitch: Exact | None) -> tuple[int, Exact]:
-    assert result.order is not None
-    return (
-        (result.order.crossings, exact_length(result.layout))
-        if pitch is None
-        else (0, _total(result, pitch))
+def _described(result: Result, shared: BarOrder, pitch: Exact | None, clock: Clock) -> Result:
+    """The result with what all say of the order, and with its own crossings, steps and total."""
+    bar_order = replace(
+        shared,
+        crossings=count_crossings(*spans(arrays_of(result.layout).geometry)),
+        steps=_steps(result),
+        total=None if pitch is None else nearest(_total(result, pitch)),
     )
-
-
-def _described(
-    result: Result, order: str, status: str, pitch: Exact | None, tolerance: Exact, clock: Clock
-) -> Result:
-    first, last = spans(arrays_of(result.layout).geometry)
-    bar_order = BarOrder(
-        order,
-        status,
-        count_crossings(first, last),
-        int((last - first).sum()),
-        None if pitch is None else nearest(pitch),
-        None if pitch is None else nearest(_total(result, pitch)),
-        nearest(tolerance) or 0,
-    )
-    interrupted = result.interrupted or clock.interrupted
-    return replace(result, order=bar_order, seconds=clock.elapsed, interrupted=interrupted)
+    return replace(result, order=bar_order, seconds=clock.elapsed, interrupted=clock.interrupted)

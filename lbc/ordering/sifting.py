@@ -1,82 +1,83 @@
-"""The cheap move: take one bar out, and price every place where it could go back in.
+"""The cheap move: take one bar out, and price every gap where it could go back in.
 
-Crossings and steps are priced exactly. Vertical length is priced with every block held at the
-centre that it had in the last true stacking. A hyperlink counts as a link between the bars that
-were then its ends.
+Steps are priced exactly, and so are the crossings of ordinary links. Vertical length is priced
+roughly: a link pays for the tallest bar under it, as far as that passes the link's level.
 """
 
 import numpy as np
 
-from lbc_models.basics.arrays import offsets, range_maximum
+from lbc.ordering.estimates import in_rows, tallest_between
+from lbc.ordering.evaluation import Evaluator
 from lbc_models.basics.numbers import Array
-from lbc_models.problem.crossings import spans
-from lbc_models.problem.integer_geometry import IntegerGeometry
 
 
 class Sifter:
-    """Prices the places of a bar. Gap i lies before the bar that has place i among the others."""
+    """One bar, taken out of several orders. Gap i lies before the bar that then has place i.
 
-    def __init__(self, geometry: IntegerGeometry, centre: Array, ranking: Array) -> None:
-        g, bar_at = geometry, ranking.argsort()
-        self.count, self.height = g.bar_count, g.bar_height[ranking].astype(float)
-        self.a, self.b = (bar_at[places] for places in spans(g))
-        self.level = np.maximum(centre[g.first], centre[g.last]).astype(float)
-        self.arity = g.arity.astype(float)
-        ends = np.append(self.a, self.b)
-        self._by_bar = ends.argsort(kind="stable")
-        self._start = offsets(np.bincount(ends, minlength=self.count)).tolist()
-        self._far_end = np.append(self.b, self.a)[self._by_bar]
-        self._by_bar %= max(1, g.link_count)
-        self._gaps = np.arange(self.count)
+    Prices have a row for each order and a column for each gap, and are right up to a constant.
+    """
 
-    def take_out(self, ranking: Array, bar: int) -> None:
-        """Remove a bar from an order, ready for pricing."""
-        own = slice(self._start[bar], self._start[bar + 1])
-        self.bar, self.links = bar, self._by_bar[own]
-        self.place = ranking - (ranking > ranking[bar])
-        self.neighbours = self.place[self._far_end[own]]
-        a, b = self.place[self.a], self.place[self.b]
-        self.first, self.last = np.minimum(a, b), np.maximum(a, b)
-        # The bar's own links get an empty span, so that they cover no gap.
-        self.first[self.links] = self.last[self.links] = 0
+    def __init__(self, evaluator: Evaluator, rankings: Array, bar: int) -> None:
+        self._evaluator, self._bar, self._count = evaluator, bar, evaluator.bar_count
+        self._gaps, self._rows = np.arange(self._count), np.arange(len(rankings))[:, None]
+        self.places = rankings - (rankings > rankings[:, bar, None])
+        self._links = evaluator.links_of(bar)
+        # Each link's span without the bar. That of its own ordinary links covers no gap.
+        self.places[:, bar] = self._count - 1
+        self._first = evaluator.first_places(self.places)
+        self.places[:, bar] = 0
+        self._last = evaluator.last_places(self.places)
+        self.places[:, bar] = self._count - 1
+        self._own_first = self._first[:, self._links, None] % self._count
+        self._own_last = self._last[:, self._links, None] % self._count
 
-    def put_back(self, gap: int) -> Array:
-        """The ranking with the bar in this gap."""
-        ranking = self.place + (self.place >= gap)
-        ranking[self.bar] = gap
-        return ranking
+    def put_back(self, gaps: Array) -> Array:
+        """The rankings with the bar in these gaps."""
+        rankings = self.places + (self.places >= gaps[:, None])
+        rankings[:, self._bar] = gaps
+        return np.asarray(rankings)
 
-    def _over_gaps(self, amount: Array | None) -> Array:
-        """For each gap, the total amount of the other links that pass over it."""
-        size = self.count + 1
-        change = np.bincount(self.first + 1, amount, size) - np.bincount(
-            self.last + 1, amount, size
-        )
-        return change.cumsum()[:-1]
+    def _in_front(self, places: Array, amounts: Array | None) -> Array:
+        """For each chart's gaps, the total of the amounts at the places in front of it."""
+        size = self._evaluator.geometry.bar_count
+        cells = (places + 1 + self._rows * size).ravel()
+        sums = np.bincount(cells, None if amounts is None else amounts.ravel(), len(places) * size)
+        return sums.reshape(len(places), -1, self._count).cumsum(axis=2)
+
+    def _over_gaps(self, amounts: Array | None) -> Array:
+        """For each gap, the total amount of the links that pass over it."""
+        passing = self._in_front(self._first, amounts) - self._in_front(self._last, amounts)
+        return np.asarray(passing.sum(axis=1))
+
+    def steps(self) -> Array:
+        """The horizontal length."""
+        beyond = np.maximum(self._own_first + 1 - self._gaps, self._gaps - self._own_last)
+        return np.asarray(self._over_gaps(None) + np.maximum(beyond, 0).sum(axis=1))
 
     def crossings(self) -> Array:
-        """For each gap, up to a constant: the crossings of the bar's links with all others."""
-        before = offsets(np.bincount(self.neighbours, minlength=self.count))
-        inside = before[self.last] - before[self.first + 1]
-        outside = before[self.first] + before[-1] - before[self.last + 1]
+        """The crossings of the bar's links with all others."""
+        in_front = self._in_front(self._last[:, self._links], None)
+        total = in_front[:, self._evaluator.link_chart, -1]
+        in_front = in_front.reshape(len(in_front), -1)
+        inside = in_rows(in_front, self._last) - in_rows(in_front, self._first + 1)
+        outside = in_rows(in_front, self._first) + total - in_rows(in_front, self._last + 1)
         # From under a link, the bar crosses it to reach the outside; from outside, the inside.
         return self._over_gaps(outside - inside)
 
-    def steps(self) -> Array:
-        """For each gap, up to a constant: the horizontal length."""
-        offset = self._gaps - self.neighbours[:, None]
-        return self._over_gaps(None) + (abs(offset) + (offset <= 0)).sum(axis=0)
+    def length(self, levels: Array) -> Array:
+        """The vertical length, given each link's level in each order."""
+        evaluator, links = self._evaluator, self._links
+        g = evaluator.geometry
+        heights = np.empty((len(self.places), g.bar_count))
+        heights[self._rows, evaluator.in_all_charts(self.places)] = g.bar_height
+        own_height = g.bar_height[self._bar :: self._count].astype(float)[evaluator.link_chart]
+        trunk = np.maximum(levels, tallest_between(heights, self._first, self._last))
+        climbing = self._over_gaps(g.arity * np.maximum(own_height - trunk, 0))
 
-    def length(self) -> Array:
-        """For each gap, up to a constant: an estimate of the vertical length."""
-        heights = np.zeros(self.count)
-        heights[np.where(self._gaps == self.bar, self.count - 1, self.place)] = self.height
-        own_height, heights[-1] = heights[-1], 0
-        # Links that run lower than this bar must climb over it.
-        between = range_maximum(heights, np.minimum(self.first + 1, self.last), self.last)
-        trunk = np.maximum(self.level, between)
-        climbing = self._over_gaps(self.arity * np.maximum(own_height - trunk, 0))
-        beyond = self._gaps - self.neighbours[:, None]
-        tallest = np.maximum.accumulate((heights * (beyond < 0))[:, ::-1], axis=1)[:, ::-1]
-        tallest[:, 1:] += np.maximum.accumulate(heights * (beyond > 0), axis=1)[:, :-1]
-        return climbing + self.arity[self.links] @ np.maximum(tallest, self.level[self.links, None])
+        # The bar's own links pass over all that stands between the gap and their far ends.
+        heights = heights.reshape(len(heights), -1, self._count)[:, evaluator.link_chart[links]]
+        leftward = heights * (self._gaps < self._own_last)
+        tallest = np.maximum.accumulate(leftward[..., ::-1], axis=2)[..., ::-1]
+        rightward = np.maximum.accumulate(heights * (self._gaps > self._own_first), axis=2)
+        np.maximum(tallest[..., 1:], rightward[..., :-1], out=tallest[..., 1:])
+        return np.asarray(climbing + g.arity[links] @ np.maximum(tallest, levels[:, links, None]))

@@ -1,6 +1,6 @@
 """What a result says about the order of its bars."""
 
-from dataclasses import dataclass, fields
+from dataclasses import asdict, dataclass, fields
 from typing import Any
 
 from lbc_models.basics.numbers import exact, nearest
@@ -26,6 +26,11 @@ class BarOrder:
         Vertical length plus ``pitch * steps``, under the ``length`` objective.
     tolerance : number
         By how much an "optimal" order's length may miss the least, where weights were rounded.
+    lower_bound : number or None
+        No allowed order has a smaller ``total`` under ``length``, or fewer ``crossings`` under
+        ``crossings``. Where several instances share the order, it bounds the sum over them.
+    gap : number or None
+        How far that total, or that number of crossings, lies above the bound.
     """
 
     objective: str
@@ -35,6 +40,16 @@ class BarOrder:
     pitch: int | float | None = None
     total: int | float | None = None
     tolerance: int | float = 0
+    lower_bound: int | float | None = None
+    gap: int | float | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the ``order`` of a result file. An order without a bound has no keys for one."""
+        document = asdict(self)
+        for key in ("lower_bound", "gap"):
+            if document[key] is None:
+                del document[key]
+        return document
 
 
 def parse_bar_order(given: object) -> BarOrder | None:

@@ -1,136 +1,222 @@
-from itertools import permutations
+"""The exact search for a bar order, against a listing of all orders."""
 
-import numpy as np
+import csv
+import math
+from functools import cache
+from itertools import product
+
 import pytest
 
 import lbc
-from lbc.ordering.evaluation import Evaluator
-from lbc.ordering.sifting import Sifter
+from lbc.ordering import prefixes, search
+from lbc.ordering.bounds import PrefixBounds, least_of_any_order
+from lbc.ordering.constraints import Constraints
+from lbc.ordering.evaluation import common_scale, exact_evaluator
 from lbc_models.search.clock import Clock
-from tests.support import crossings, exact, places, reference, varied, with_floats
+from tests.lbc.orders import every_order, grouped, ids, keeps, merit, merit_of, random_constraints
+from tests.support import REFERENCE, exact, reweighted, varied, with_floats
 
 
-def steps(instance):
-    return sum(bars[-1] - bars[0] for bars in places(instance))
+def five_bars(seed, **features):
+    return lbc.generate("random", 5, seed=seed, links=7, max_weight=9, **features)
 
 
-def ids(result):
-    return [bar.id for bar in result.instance.bars]
+SMALL = {
+    "plain": lbc.generate("random", 6, links=11, max_weight=9),
+    "ties": lbc.generate("random", 5, seed=1, links=7, max_weight=1),
+    "decimals": lbc.generate("complete", 5, max_weight=4, decimals=1),
+    "sparse": lbc.generate("random", 5, seed=2, links=2, max_weight=9),
+    "parallel": five_bars(3, parallel_links=4, asymmetric=True),
+    "hyperlinks": five_bars(4, hyperlinks=2),
+    "floats": with_floats(lbc.generate("complete", 4, max_weight=31)),
+    "long": reweighted(five_bars(5), lambda weight, rng: weight * 10**30 + rng.randint(0, 1), 5),
+    **{f"merges {seed}": varied(seed, free=False) for seed in range(5)},
+    **{f"any {seed}": varied(seed) for seed in range(10)},
+}
+ORDER_OPTIMA = list(csv.DictReader((REFERENCE / "orders" / "optima.csv").read_text().splitlines()))
 
 
-def enumerate_orders(instance, keep=lambda order: True):
-    """(crossings, vertical length, steps) of every order."""
-    orders = filter(keep, permutations(bar.id for bar in instance.bars))
-    moved = map(instance.with_order, orders)
-    return [(crossings(i), exact(lbc.solve(i).exact_value), steps(i)) for i in moved]
+@cache
+def reference_chart(name):
+    return lbc.read(REFERENCE / "orders" / f"{name}.json")
 
 
-SMALL = [
-    lbc.generate("random", 7, links=12, max_weight=9),
-    lbc.generate("complete", 5, max_weight=4, decimals=1),
-    *(varied(seed, free=False) for seed in range(5)),
-    *(varied(seed) for seed in range(10)),
-]
+def solved(instance, pitch, **options):
+    return lbc.solve_order(
+        instance, "crossings" if pitch is None else "length", pitch=pitch, **options
+    )
 
 
-@pytest.mark.parametrize("instance", SMALL)
-def test_small_charts_match_an_enumeration_of_all_orders(instance):
-    every = enumerate_orders(instance)
-    result = lbc.solve_order(instance, "crossings")
-    assert (result.order.crossings, exact(result.value)) == min(every)[:2]
-    assert (result.order.status, result.status) == ("optimal", "optimal")
-    for pitch in (0, 0.37, 5):
-        result = lbc.solve_order(instance, "length", pitch=pitch)
-        assert exact(result.order.total) == min(length + exact(pitch) * s for _, length, s in every)
-        assert result.order.status == "optimal"
-        assert lbc.check(result, instance).value == exact(result.value)
+@pytest.mark.parametrize("name", SMALL)
+def test_small_charts_match_a_listing_of_all_orders(name):
+    instance = SMALL[name]
+    # Without steps, no annealing finds the best order before the proof does.
+    for pitch, effort in product((None, 0, 0.37, 5), (0, None)):
+        result = solved(instance, pitch, steps=effort)
+        least = min(merit(score, pitch) for score in every_order(instance).values())
+        assert merit_of([result], pitch) == least
+        assert (result.order.status, result.status) == ("optimal", "optimal")
+        assert (result.order.gap, result.order.tolerance) == (0, 0)
+        stated = result.order.crossings if pitch is None else result.order.total
+        assert result.order.lower_bound == stated == pytest.approx(least[0], rel=1e-15)
+        assert lbc.check(result, instance).value == exact(result.exact_value)
+
+
+@pytest.mark.parametrize("name", SMALL)
+def test_no_prefix_has_a_bound_above_its_best_completion(name):
+    instance = SMALL[name]
+    names = [bar.id for bar in instance.bars]
+    for pitch in (None, 0, 3):
+        evaluator, scale = exact_evaluator([instance], pitch), common_scale([instance], pitch)
+        best = {}
+        for order, (crossings, length, steps) in every_order(instance).items():
+            cost = (length + (pitch or 0) * steps) * scale + evaluator.tariff.crossing * crossings
+            for size in range(len(order) + 1):
+                best[order[:size]] = min(cost, best.get(order[:size], cost))
+        bounds = PrefixBounds(evaluator, Constraints(len(names)), Clock())
+        level = bounds.root()
+        assert max(level.bound[0], least_of_any_order(evaluator)) <= best[()]
+        for size in range(1, len(names) + 1):
+            level = bounds.children(level, size - 1, evaluator.ceiling)
+            assert len(level.bound) == math.perm(len(names), size)
+            for bars, bound in zip(level.bars.T, level.bound.tolist(), strict=True):
+                assert bound <= best[tuple(names[bar] for bar in bars[:size])]
+
+
+@pytest.mark.parametrize("name", SMALL)
+@pytest.mark.parametrize("has_tables", [True, False])
+def test_constrained_orders_match_the_listing(name, has_tables, monkeypatch):
+    monkeypatch.setattr(search, "tables_fit", lambda evaluator: has_tables)
+    every = every_order(SMALL[name])
+    for seed, pitch in enumerate((None, 0, 2, None)):
+        pins, left_of, groups = random_constraints(next(iter(every)), f"{name}{seed}{has_tables}")
+        instance = grouped(SMALL[name], groups)
+        allowed = [order for order in every if keeps(order, pins, left_of, groups)]
+        if not allowed:
+            with pytest.raises(lbc.InputError, match="clash"):
+                solved(instance, pitch, pins=pins, left_of=left_of)
+            continue
+        result = solved(instance, pitch, pins=pins, left_of=left_of, steps=20 * (seed % 2))
+        assert ids(result) in allowed and result.order.status == "optimal"
+        assert merit_of([result], pitch) == min(merit(every[order], pitch) for order in allowed)
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("ties", "decimals"),
+        ("parallel", "hyperlinks", "sparse"),
+        ("long", "decimals"),
+        ("any 0", "any 1"),
+        ("any 2", "ties"),
+    ],
+)
+def test_several_instances_get_the_order_with_the_least_sum(names):
+    instances = [SMALL[name] for name in names]
+    all_ids = list(dict.fromkeys(bar.id for instance in instances for bar in instance.bars))
+    tables = []
+    for instance in instances:
+        missing = [lbc.Bar(name) for name in all_ids[len(instance.bars) :]]
+        tables.append(
+            every_order(lbc.Instance([*instance.bars, *missing], instance.links, instance.rules))
+        )
+    sums = {o: tuple(map(sum, zip(*(t[o] for t in tables), strict=True))) for o in tables[0]}
+    for pitch, left_of in product((None, 0.5), ([], [("B2", "B0")])):
+        results = solved(instances, pitch, left_of=left_of, steps=30 * len(left_of))
+        least = min(merit(sums[order], pitch) for order in sums if keeps(order, {}, left_of, {}))
+        assert merit_of(results, pitch) == least
+        assert len({ids(result) for result in results}) == 1
+        for result, instance in zip(results, instances, strict=True):
+            assert (result.instance.links, result.instance.rules) == (
+                instance.links,
+                instance.rules,
+            )
+            assert (result.order.status, result.order.gap) == ("optimal", 0)
+            assert result.order.lower_bound == pytest.approx(least[0], rel=1e-15)
 
 
 def test_full_precision_floats_are_ordered_exactly():
-    for seed in range(4):
-        instance = with_floats(lbc.generate("complete", 4, max_weight=1 + 30 * seed), seed)
+    for seed in range(3):
+        instance = with_floats(lbc.generate("complete", 3, max_weight=1 + 30 * seed), seed)
         result = lbc.solve_order(instance, pitch=0)
-        least = min(length for _, length, _ in enumerate_orders(instance))
-        assert exact(result.exact_value) == pytest.approx(least, rel=1e-14)
+        assert exact(result.exact_value) == min(
+            score[1] for score in every_order(instance).values()
+        )
         assert (result.order.status, result.order.tolerance) == ("optimal", 0)
 
 
-def test_nine_bars_are_solved_exactly():
+def test_nine_bars_are_proved_whatever_the_steps():
     ring = [(i, (i + 1) % 9) for i in range(9)]
     instance = lbc.Instance.from_edges(ring, bars=[0, 4, 8, 3, 7, 2, 6, 1, 5])
-    by_crossings, by_length = (
-        lbc.solve_order(instance, "crossings"),
-        lbc.solve_order(instance, pitch=1000),
-    )
+    by_crossings, by_length = solved(instance, None, steps=0), solved(instance, 1000, steps=1)
     assert (by_crossings.order.status, by_crossings.order.crossings) == ("optimal", 0)
     assert (by_length.order.status, by_length.order.steps) == ("optimal", 16)
 
 
-def test_pins_hold_in_every_kind_of_order():
-    instance = lbc.generate("random", 6, seed=3, max_weight=9)
-    every = enumerate_orders(instance, lambda order: order[-1] == "B0" and order[1] == "B4")
-    assert lbc.solve_order(instance, pitch=0, pins={"B0": -1, "B4": 1}).value == min(
-        x[1] for x in every
-    )
-    for order in ("given", "height", "name", "crossings", "length"):
-        result = lbc.solve_order(reference("karate"), order, pins={"B0": -1, "B4": 1}, steps=500)
-        assert (ids(result)[-1], ids(result)[1]) == ("B0", "B4")
-    for pins in ({"nobody": 0}, {"B0": 6}, {"B0": 5, "B1": -1}):
-        with pytest.raises(lbc.InputError, match="pin"):
-            lbc.solve_order(instance, pins=pins)
+def test_a_few_unpinned_bars_among_many_are_proved():
+    path = [(i, i + 1) for i in range(69)]
+    loose = {3: 40, 40: 17, 17: 66, 66: 3}
+    instance = lbc.Instance.from_edges(path, bars=[loose.get(i, i) for i in range(70)])
+    result = lbc.solve_order(instance, pitch=100, pins={i: i for i in range(70) if i not in loose})
+    assert (result.order.status, result.order.steps) == ("optimal", 69)
 
 
-def test_sorted_orders():
-    instance = lbc.Instance.from_edges([("b10", "B9", 1), ("b10", "a", 2)])
-    assert ids(lbc.solve_order(instance, "name")) == ["a", "B9", "b10"]
-    assert ids(lbc.solve_order(instance, "height")) == ["b10", "a", "B9"]
+@pytest.mark.parametrize("row", ORDER_OPTIMA, ids=lambda row: row["instance"])
+def test_the_reference_orders(row):
+    instance, total = reference_chart(row["instance"]), float(row["total"])
+    # The proof for 15 bars takes seconds, and is left to the benchmark.
+    is_quick = len(instance.bars) < 15
+    order = lbc.solve_order(instance, pitch=row["pitch"], steps=None if is_quick else 1500).order
+    if is_quick:
+        assert (order.status, order.total, order.lower_bound) == ("optimal", total, total)
+    else:
+        assert order.status == "feasible" and total / 2 < order.lower_bound <= total <= order.total
+        assert order.gap == order.total - order.lower_bound
 
 
-@pytest.mark.parametrize(
-    ("name", "total", "fewest"), [("karate", 1211, 100), ("les_miserables", 12080, 1280)]
-)
-def test_the_default_effort_beats_plain_annealing(name, total, fewest):
-    result = lbc.solve_order(reference(name), pitch=1)
-    assert result.order.total == result.value + steps(result.instance) <= total
-    assert (result.status, result.order.status) == ("optimal", "feasible")
-    result = lbc.solve_order(reference(name), "crossings")
-    assert result.order.crossings == crossings(result.instance) <= fewest
+def test_a_crowded_search_still_finishes(monkeypatch):
+    monkeypatch.setattr(prefixes, "MOST_WAITING", 300)
+    monkeypatch.setattr(prefixes, "FIRST_WIDTH", 20)
+    monkeypatch.setattr(prefixes, "MOST_WIDTH", 80)
+    order = lbc.solve_order(reference_chart("les_miserables_10"), pitch=31).order
+    assert (order.status, order.total) == ("optimal", 1495)
 
 
-@pytest.mark.parametrize("order", ["length", "crossings"])
-def test_the_search_repeats_and_is_never_worse_under_any_rules(order):
-    instance = lbc.generate(
-        "random", 12, links=14, free_blocks=1, hyperlinks=2, parallel_links=2, directed=True
-    )
-    instance, pitch = instance.with_rules(parallel="together"), 3 if order == "length" else None
-    given = lbc.solve(instance).value
-    for effort in ({"steps": 400}, {"steps": 1}, {"steps": 0}):
-        result = lbc.solve_order(instance, order, pitch=pitch, **effort)
-        assert result.layout == lbc.solve_order(instance, order, pitch=pitch, **effort).layout
-        if pitch:
-            assert result.order.total <= given + pitch * steps(instance)
-        else:
-            assert (result.order.crossings, result.value) <= (crossings(instance), given)
-        assert lbc.check(result, instance).value == exact(result.value)
+def test_a_time_limit_is_used_to_prove_more(monkeypatch):
+    monkeypatch.setattr(search, "DEFAULT_STEPS", 50)
+    instance = reference_chart("karate_13")
+    assert lbc.solve_order(instance, pitch=7.3).order.status == "feasible"
+    assert lbc.solve_order(instance, pitch=7.3, steps=50, time_limit=600).order.status == "feasible"
+    order = lbc.solve_order(instance, pitch=7.3, time_limit=600).order
+    assert (order.status, order.total) == ("optimal", 753.8)
 
 
-def test_a_time_limit_leaves_the_order_unproved():
-    for limit in (0, 0.05):
-        assert (
-            lbc.solve_order(lbc.generate("complete", 9), time_limit=limit).order.status
-            == "feasible"
-        )
+def test_no_time_leaves_the_order_unproved():
+    order = lbc.solve_order(reference_chart("gravity_10_45"), pitch=540, time_limit=0).order
+    assert order.status == "feasible" and order.lower_bound <= 123920 < order.total
 
 
-def test_sifting_prices_crossings_and_steps_exactly():
-    instance = lbc.generate("random", 10, links=25, parallel_links=3)
-    ranking = np.random.default_rng(0).permutation(10)
-    sifter = Sifter(*Evaluator(instance, None, Clock()).stacked(ranking[None]), ranking)
-    for bar in range(10):
-        sifter.take_out(ranking, bar)
-        moved = [
-            instance.with_order(f"B{i}" for i in sifter.put_back(gap).argsort())
-            for gap in range(10)
-        ]
-        assert np.ptp(sifter.crossings() - list(map(crossings, moved))) == 0
-        assert np.ptp(sifter.steps() - list(map(steps, moved))) == 0
+def test_ctrl_c_at_any_moment_leaves_a_true_bound(monkeypatch):
+    instance, check, bounds = reference_chart("les_miserables_10"), Clock.check, []
+    for moment in range(5, 200, 12):
+        checks = iter(range(moment, -10_000, -1))
+
+        def interrupted(clock, checks=checks):
+            if next(checks) == 0:
+                raise KeyboardInterrupt
+            check(clock)
+
+        monkeypatch.setattr(Clock, "check", interrupted)
+        result = lbc.solve_order(instance, pitch=31)
+        assert result.order.lower_bound <= 1495 <= result.order.total
+        assert result.order.status == "feasible" or result.order.total == 1495
+        if result.interrupted:
+            bounds.append(result.order.lower_bound)
+    assert len(set(bounds)) > 2
+
+
+def test_the_bound_is_in_the_file_only_where_there_is_one():
+    searched = lbc.solve_order(reference_chart("karate_13"), pitch=7.3, steps=50)
+    assert searched.order.gap > 0
+    assert lbc.Result.from_dict(searched.to_dict()).order == searched.order
+    assert "gap" not in lbc.solve_order(SMALL["ties"], "name").order.to_dict()

@@ -1,0 +1,96 @@
+"""The search for the best order: how its effort is shared between proving and annealing."""
+
+import math
+from typing import NamedTuple, Self
+
+from lbc.ordering.annealing import Annealer
+from lbc.ordering.bounds import least_of_any_order
+from lbc.ordering.constraints import Constraints
+from lbc.ordering.prefixes import PrefixSearch, settle_every_order, table_steps, tables_fit
+from lbc.ordering.settling import Settler
+
+#: Effort is counted in steps of about a tenth of a millisecond, so that every run repeats.
+DEFAULT_STEPS = 24_000
+#: The share of the effort that the proof may take. If it fails, annealing gets the rest.
+PROOF_SHARE = 0.75
+#: A short annealing gives the proof a first limit.
+FIRST_STEPS_A_BAR = 10
+#: Up to this many unpinned bars, and this many orders times blocks, the proof is always finished.
+MOST_BARS_ALWAYS_PROVED, MOST_BLOCKS_ALWAYS_PROVED = 9, 10**8
+#: Unless each order needs a solve of its own. This many are all orders of 7 bars, and then some.
+MOST_SOLVES = 6000
+
+
+class Effort(NamedTuple):
+    """How long a search goes on.
+
+    Attributes
+    ----------
+    steps : int
+    until_stopped : bool
+        Keep proving after the steps are spent, until the clock ends it.
+    finish_small : bool
+        Finish the proof for a few unpinned bars, whatever the steps.
+    """
+
+    steps: int
+    until_stopped: bool = False
+    finish_small: bool = False
+
+    @classmethod
+    def of(cls, steps: int | None, has_time_limit: bool) -> Self:
+        """What the arguments of `solve_order` ask for."""
+        if steps is None:
+            return cls(DEFAULT_STEPS, until_stopped=has_time_limit, finish_small=True)
+        return cls(steps, finish_small=True)
+
+
+def search_order(settler: Settler, constraints: Constraints, seed: int, effort: Effort) -> None:
+    """Improve ``settler.best`` and its bound."""
+    steps = effort.steps
+    evaluator, best = settler.quick, settler.best
+    if not evaluator.geometry.link_count:
+        best.prove(best.cost)
+        return
+    best.prove(evaluator.least_exact(least_of_any_order(evaluator)))
+    annealer = Annealer(evaluator, constraints, best, settler.clock, seed)
+
+    proof_steps = PROOF_SHARE * steps
+    is_finished_anyway = effort.finish_small and _is_small(settler, constraints)
+    if is_finished_anyway:
+        proof_steps = max(proof_steps, MOST_SOLVES * settler.steps_a_solve or math.inf)
+    if _are_mostly_pinned(constraints) or not tables_fit(evaluator):
+        if is_finished_anyway:
+            settle_every_order(
+                settler, constraints, math.inf if effort.until_stopped else proof_steps
+            )
+        if best.bound < best.cost:
+            annealer.run(steps)
+        return
+
+    proof = None
+    if 2 * table_steps(evaluator) < proof_steps:
+        first_steps = min(FIRST_STEPS_A_BAR * len(constraints.unpinned), steps // 10)
+        annealer.run(first_steps)
+        proof = PrefixSearch(settler, constraints)
+        spent = first_steps + table_steps(evaluator)
+        steps -= spent + proof.run(proof_steps - spent)
+        if proof.is_finished:
+            return
+    annealer.run(steps)
+    if effort.until_stopped:
+        (proof or PrefixSearch(settler, constraints)).run(math.inf)
+
+
+def _are_mostly_pinned(constraints: Constraints) -> bool:
+    """Whether the orders are fewer than the sets of bars, so that listing them is quicker."""
+    unpinned = len(constraints.unpinned)
+    is_few = len(constraints.pinned) > 0 and unpinned <= MOST_BARS_ALWAYS_PROVED
+    return is_few and math.factorial(unpinned).bit_length() <= constraints.bar_count
+
+
+def _is_small(settler: Settler, constraints: Constraints) -> bool:
+    g, unpinned = settler.quick.geometry, len(constraints.unpinned)
+    if unpinned > MOST_BARS_ALWAYS_PROVED:
+        return False
+    return math.factorial(unpinned) * (g.block_count + g.bar_count) <= MOST_BLOCKS_ALWAYS_PROVED
