@@ -24,11 +24,12 @@ if TYPE_CHECKING:
     from lbc.drawing.output import plot, plot_comparison, save
     from lbc.enumerating import optima
     from lbc.inspection import Inspection, inspect
+    from lbc.modelling.advised import Model
+    from lbc.modelling.trade_offs import pareto
     from lbc.ordering.reorder import solve_order
     from lbc.reading.read import read, read_result
     from lbc.solving import METHODS, solve
     from lbc_models.errors import DataWarning, Infeasible, InputError, NotApplicable, SolverError
-    from lbc_models.models.model import Model
     from lbc_models.problem.bar_order import BarOrder
     from lbc_models.problem.geometry import Geometry
     from lbc_models.problem.instance import Instance
@@ -75,6 +76,7 @@ __all__ = [
     "generate",
     "inspect",
     "optima",
+    "pareto",
     "plot",
     "plot_comparison",
     "read",
@@ -94,6 +96,8 @@ _HOMES = {
     "lbc.drawing.output": ("plot", "plot_comparison", "save"),
     "lbc.enumerating": ("optima",),
     "lbc.inspection": ("Inspection", "inspect"),
+    "lbc.modelling.advised": ("Model",),
+    "lbc.modelling.trade_offs": ("pareto",),
     "lbc.ordering.reorder": ("solve_order",),
     "lbc.reading.read": ("read", "read_result"),
     "lbc.solving": ("METHODS", "solve"),
@@ -104,7 +108,6 @@ _HOMES = {
         "NotApplicable",
         "SolverError",
     ),
-    "lbc_models.models.model": ("Model",),
     "lbc_models.problem.bar_order": ("BarOrder",),
     "lbc_models.problem.geometry": ("Geometry",),
     "lbc_models.problem.instance": ("Instance",),

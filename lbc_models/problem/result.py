@@ -3,7 +3,7 @@
 import copy
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, Self
 
@@ -129,7 +129,7 @@ class Result:
         }
         document |= {key: True for key in ("constrained", "interrupted") if getattr(self, key)}
         if self.order:
-            document["order"] = asdict(self.order)
+            document["order"] = self.order.to_dict()
         document |= {"instance": instance, "bars": self.layout._bars(number)}
         if self.better:
             document["better"] = self.better._bars(number)
