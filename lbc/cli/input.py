@@ -1,14 +1,25 @@
 """The flags that say how to read an instance."""
 
-from argparse import ArgumentParser, BooleanOptionalAction, Namespace
+from argparse import Action, ArgumentError, ArgumentParser, BooleanOptionalAction, Namespace
 from dataclasses import fields
+from typing import Any
 
 import lbc
 from lbc.cli.common import note
-from lbc.reading.formats import FORMATS
-from lbc.reading.options import ReadOptions
+from lbc.reading.options import FORMATS, ReadOptions
 from lbc_models.conversion.edge_table import BOTH_WAYS, REPEATS
 from lbc_models.problem.parts import PARALLEL_RULES, UNLINKED_RULES
+
+
+class _AddCondition(Action):
+    """Collects each COLUMN=VALUE in a mapping from columns to lists of values."""
+
+    def __call__(self, parser: Any, namespace: Namespace, values: Any, _: Any = None) -> None:
+        column, equals, value = values.partition("=")
+        if not equals:
+            raise ArgumentError(self, "expected COLUMN=VALUE, as in year=2020")
+        namespace.where = namespace.where or {}
+        namespace.where.setdefault(column.strip(), []).append(value)
 
 
 def add_reading_flags(parser: ArgumentParser) -> None:
@@ -17,6 +28,17 @@ def add_reading_flags(parser: ArgumentParser) -> None:
     add("--target", metavar="COLUMN", help="an edge list's second column")
     add("--weight", metavar="COLUMN", help="the column or edge attribute with the weights")
     add("--count-rows", action="store_true", help="each row counts 1, whatever its numbers")
+    add(
+        "--where",
+        action=_AddCondition,
+        metavar="COLUMN=VALUE",
+        help="read only the rows that have this value; repeatable",
+    )
+    add(
+        "--pair-labels",
+        action=BooleanOptionalAction,
+        help="whether labels such as 'True 0' and 'Pred 0' are one bar",
+    )
     add(
         "--drop", action="append", metavar="NAME", help="leave out a row, column or bar; repeatable"
     )
@@ -28,6 +50,7 @@ def add_reading_flags(parser: ArgumentParser) -> None:
         help="the node column that links refer to, or row0 or row1 for row numbers from 0 or 1",
     )
     add("--unlinked", metavar="COLUMN", help="the node column or attribute with unlinked values")
+    add("--group", metavar="COLUMN", help="the node column or attribute with the bars' groups")
     add("--matrix", action="store_true", help="the table is a labelled matrix")
     add("--sets", action="store_true", help="the table says which items are in which sets")
     add("--both-ways", choices=BOTH_WAYS, help="what a pair given in both directions means")
@@ -51,10 +74,14 @@ def add_rules_flags(parser: ArgumentParser) -> None:
     add("--parallel", choices=PARALLEL_RULES, help="how parallel links may be ordered")
 
 
-def read_instance(path: str, arguments: Namespace) -> lbc.Instance:
+def read_options(arguments: Namespace) -> ReadOptions:
+    """What the reading flags say."""
+    return ReadOptions(**{key.name: getattr(arguments, key.name) for key in fields(ReadOptions)})
+
+
+def read_instance(path: str, arguments: Namespace) -> "lbc.Instance":
     """Read a file as the flags say."""
-    options = {option.name: getattr(arguments, option.name) for option in fields(ReadOptions)}
-    instance = lbc.read(path, **options)
+    instance = lbc.read(path, **vars(read_options(arguments)))
     for text in instance.notes:
         note(text)
     return instance.with_rules(unlinked=arguments.unlinked_blocks, parallel=arguments.parallel)

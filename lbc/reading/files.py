@@ -1,22 +1,24 @@
 """From a path to bytes, text or JSON, within the limits."""
 
 import codecs
-import gzip
 import io
 import json
+import os
 import re
 import sys
 import warnings
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from decimal import Decimal
 from pathlib import Path
-from typing import Any
+from typing import IO, Any, TypeAlias
 
 from lbc_models.basics.files import PathLike
 from lbc_models.basics.text import printable, quote
 from lbc_models.errors import DataWarning, InputError
+
+#: A path, "-" for standard input, or a file that is open for reading text or bytes.
+Source: TypeAlias = PathLike | IO[str] | IO[bytes]
 
 MAX_BYTES = 512 * 2**20
 MAX_DEPTH = 200
@@ -34,31 +36,77 @@ _USUAL_ACCENTS = set("àáâãäåæçèéêëìíîïñòóôõöøùúûüßÉ
 _OTHER_SCRIPTS = ("gb18030", "big5", "shift_jis", "euc_kr", "cp1251", "cp1252")
 
 
+def is_source(data: object) -> bool:
+    """Whether this is a path or an open file."""
+    return isinstance(data, str | os.PathLike) or callable(getattr(data, "read", None))
+
+
+def require_source(data: object) -> None:
+    """Refuse anything but a path or an open file."""
+    if not is_source(data):
+        raise InputError(f"expected a path or an open file, found {type(data).__name__}")
+
+
+def name_of(source: object) -> str | None:
+    """The name of a path or an open file. Web frameworks call an upload's name its filename."""
+    if isinstance(source, str | os.PathLike):
+        return str(source)
+    if not is_source(source):
+        return None
+    names = getattr(source, "filename", None), getattr(source, "name", None)
+    return next((str(name) for name in names if isinstance(name, str | os.PathLike)), None)
+
+
 @contextmanager
-def naming(path: PathLike) -> Iterator[None]:
-    """Put the file's name before any complaint about its content."""
+def naming(source: object) -> Iterator[None]:
+    """Put the file's name, if there is one, before any complaint about its content."""
     try:
         yield
     except InputError as error:
-        name = "standard input" if str(path) == "-" else printable(str(path))
-        raise InputError(f"{name}: {error}") from None
+        name = name_of(source)
+        if name is None:
+            raise
+        shown = "standard input" if name == "-" else printable(name)
+        raise InputError(f"{shown}: {error}") from None
 
 
-def read_bytes(path: PathLike) -> bytes:
-    """The content of a file, or of standard input for "-", unpacked if it is gzipped."""
+def read_bytes(source: Source) -> bytes:
+    """The content of a file, unpacked if it is gzipped. Open text comes as marked UTF-8."""
+    require_source(source)
     try:
-        if str(path) == "-":
-            data = sys.stdin.buffer.read(MAX_BYTES + 1)
-        elif Path(path).stat().st_size > MAX_BYTES:
-            data = None
+        if not isinstance(source, str | os.PathLike):
+            data = _rest_of(source)
+        elif str(source) == "-":
+            data = _rest_of(sys.stdin.buffer)
         else:
-            with Path(path).open("rb") as stream:
-                data = stream.read(None if Path(path).is_file() else MAX_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"cannot read it: {error.strerror}") from None
-    if data is None or len(data) > MAX_BYTES:
-        raise InputError(f"it is larger than the limit of {MAX_BYTES // 2**20} MiB")
+            _require_size(Path(source).stat().st_size)
+            with Path(source).open("rb") as stream:
+                data = stream.read() if Path(source).is_file() else _rest_of(stream)
+    except InputError:
+        raise
+    except UnicodeDecodeError as error:
+        raise InputError(f"it is not {error.encoding}; open it in binary mode, 'rb'") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read it: {getattr(error, 'strerror', None) or error}") from None
     return _gunzipped(data) if data.startswith(b"\x1f\x8b") else data
+
+
+def _rest_of(stream: IO[str] | IO[bytes]) -> bytes:
+    content = io.BytesIO()
+    while piece := stream.read(2**20):
+        if isinstance(piece, str):
+            # The mark overrules an encoding that the text itself declares.
+            mark = b"" if content.tell() else codecs.BOM_UTF8
+            content.write(mark + piece.encode(errors="surrogatepass"))
+        else:
+            content.write(piece)
+        _require_size(content.tell())
+    return content.getvalue()
+
+
+def _require_size(size: int) -> None:
+    if size > MAX_BYTES:
+        raise InputError(f"it is larger than the limit of {MAX_BYTES // 2**20} MiB")
 
 
 def require_unpacked_size(size: int) -> None:
@@ -68,6 +116,9 @@ def require_unpacked_size(size: int) -> None:
 
 
 def _gunzipped(data: bytes) -> bytes:
+    import gzip
+    import zlib
+
     unpacked = io.BytesIO()
     try:
         with gzip.open(io.BytesIO(data)) as stream:
@@ -184,7 +235,7 @@ def parse_json(text: str) -> Any:
         raise InputError("a number is far past the limit of 100 digits") from None
 
 
-def load_json(path: PathLike) -> Any:
+def load_json(path: Source) -> Any:
     """The content of a JSON file."""
     with naming(path):
         return parse_json(decode(read_bytes(path)))

@@ -2,18 +2,25 @@
 
 import io
 import re
-import zipfile
 from pathlib import Path
 from typing import NamedTuple, NoReturn
 
-from lbc.reading.files import decode, read_bytes
-from lbc.reading.graphs import graph_format
-from lbc_models.basics.files import PathLike
+from lbc.reading.files import Source, decode, name_of, read_bytes
+from lbc.reading.options import FORMATS
 from lbc_models.basics.text import require_choice
 from lbc_models.errors import InputError
 
-FORMATS = ("csv", "tsv", "xlsx", "parquet", "gmt", "json", "graphml", "gexf", "gml", "pajek")
+TABLE_FORMATS = ("csv", "tsv", "xlsx", "parquet")
 
+#: Room for the comments that published files start with.
+_OPENING_LENGTH = 200_000
+_OPENINGS = {
+    "json": r'\s*(\[\s*)?\{\s*["}]',
+    "graphml": r"\s*<(\?xml|!--|!DOCTYPE|(\w+:)?(graphml|gexf))",
+    "gml": r'(\s|(#|Creator|Version).*|\w+\s+("[^"]*"|[\d.]+))*+graph(\s|#.*)*+\[',
+    # A title may stand above the vertices.
+    "pajek": r"(?i)(\s|%.*)*+\*(vertices|network)\b|(.*\n)*?[ \t]*\*vertices[ \t]+\d",
+}
 _ENDINGS = {
     **{name: name for name in ("json", "graphml", "gexf", "gml", "gmt")},
     **{"jsonl": "json", "ndjson": "json"},
@@ -114,18 +121,20 @@ class OpenedFile(NamedTuple):
     data: bytes = b""
 
 
-def open_file(path: PathLike, kind: str | None, encoding: str | None) -> OpenedFile:
+def open_file(path: Source, kind: str | None, encoding: str | None) -> OpenedFile:
     """Read a file, and tell its format unless that is given."""
     data = read_bytes(path)
     if kind is not None:
         require_choice("--format", kind, FORMATS)
-    ending = Path(str(path).lower().removesuffix(".gz")).suffix[1:]
+    ending = Path((name_of(path) or "").lower().removesuffix(".gz")).suffix[1:]
     _refuse_foreign(_BINARY, data[:300].decode("latin-1"), "" if kind else ending)
     if kind == "parquet" or (data.startswith(b"PAR1") and b"\0" in data[:10_000]):
         return OpenedFile("parquet", data=data)
     if kind == "xlsx" or data.startswith(b"PK\x03\x04"):
         _refuse_other_archives(data, ending)
         return OpenedFile("xlsx", data=data)
+    if isinstance(path, io.TextIOBase):
+        encoding = None
     declared = re.match(rb"""<\?xml[^>]*encoding=["']([\w-]+)""", data[:200])
     text = decode(data, encoding or (declared[1].decode() if declared else None))
     if kind is None:
@@ -133,6 +142,22 @@ def open_file(path: PathLike, kind: str | None, encoding: str | None) -> OpenedF
     is_json_list = re.match(r"\s*\[\s*([{[]|\]\s*$)", text[:5000])
     found = kind or _ENDINGS.get(ending) or ("json" if is_json_list else graph_format(text))
     return OpenedFile(found or "csv", text)
+
+
+def graph_format(text: str) -> str | None:
+    """The format that a text opens like: "json", "graphml", "gexf", "gml", "pajek" or None."""
+    opening = with_line_feeds(text[:_OPENING_LENGTH])
+    found = next((kind for kind, start in _OPENINGS.items() if re.match(start, opening)), None)
+    if found != "graphml":
+        return found
+    from lbc.reading.graphs.xml_elements import root_tag
+
+    return "gexf" if root_tag(opening) == "gexf" else found
+
+
+def with_line_feeds(text: str) -> str:
+    """A text whose lines all end alike."""
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _refuse(foreign: _Foreign) -> NoReturn:
@@ -146,6 +171,8 @@ def _refuse_foreign(formats: tuple[_Foreign, ...], start: str, ending: str) -> N
 
 
 def _refuse_other_archives(data: bytes, ending: str) -> None:
+    import zipfile
+
     try:
         members = zipfile.ZipFile(io.BytesIO(data)).namelist()
     except (zipfile.BadZipFile, ValueError, NotImplementedError):

@@ -1,11 +1,17 @@
 """What a user can say about a file."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING
 
-from lbc_models.basics.files import PathLike
-from lbc_models.basics.numbers import Number
+from lbc_models.basics.text import quote
 from lbc_models.errors import InputError
+
+if TYPE_CHECKING:
+    from lbc.reading.files import Source
+    from lbc_models.basics.numbers import Number
+
+FORMATS = ("csv", "tsv", "xlsx", "parquet", "gmt", "json", "graphml", "gexf", "gml", "pajek")
 
 
 @dataclass(frozen=True)
@@ -24,23 +30,67 @@ class ReadOptions:
     target: str | None = None
     weight: str | None = None
     count_rows: bool = False
+    where: Mapping[str, object] | None = None
+    pair_labels: bool | None = None
     drop: str | Iterable[str] | None = None
     keep_totals: bool = False
-    nodes: PathLike | None = None
+    nodes: "Source | None" = None
     join: str | None = None
     unlinked: str | None = None
+    group: str | None = None
     both_ways: str | None = None
     repeats: str | None = None
     top: int | None = None
     top_links: int | None = None
-    min_weight: Number | str | None = None
+    min_weight: "Number | str | None" = None
     no_unlinked: bool = False
+
+    def picked_values(self) -> dict[str, list[str]]:
+        """For each column of ``where``, the values that it picks, as text."""
+        if self.where is not None and not isinstance(self.where, Mapping):
+            raise InputError(f"where must map columns to values, not be {quote(self.where)}")
+        return {str(column): _texts(value) for column, value in (self.where or {}).items()}
+
+    def dropped_names(self) -> list[str]:
+        """The names of ``drop``."""
+        return [] if self.drop is None else _texts(self.drop)
+
+    def flags(self) -> list[str]:
+        """The words of a command line that gives these options."""
+        words = []
+        for option in fields(self):
+            value, flag = getattr(self, option.name), _flag(option.name)
+            if value is option.default:
+                continue
+            if isinstance(value, bool):
+                words.append(flag if value else f"--no-{flag[2:]}")
+                continue
+            if option.name == "where":
+                picked = self.picked_values()
+                texts = [f"{column}={text}" for column in picked for text in picked[column]]
+            else:
+                texts = _texts(value) if option.name == "drop" else [str(value)]
+            for text in texts:
+                # A separate word that starts with a dash would be taken for a flag.
+                words += [f"{flag}={text}"] if text.startswith("-") else [flag, text]
+        return words
 
     def refuse(self, names: str, what: str) -> None:
         """Refuse any of these options, which would do nothing for this kind of input."""
         for option in fields(self):
-            if option.name in names.split() and getattr(self, option.name) != option.default:
-                flag = "--" + option.name.replace("_", "-")
+            value = getattr(self, option.name)
+            if option.name in names.split() and value not in (option.default, {}):
                 means_rule = self.unlinked in ("free", "bottom")
                 hint = "; the rule is set by --unlinked-blocks" if means_rule else ""
-                raise InputError(f"{flag} does not apply to {what}{hint}")
+                raise InputError(f"{_flag(option.name)} does not apply to {what}{hint}")
+
+
+def _flag(option: str) -> str:
+    return "--" + option.replace("_", "-")
+
+
+def _texts(value: object) -> list[str]:
+    """One value, or several, as a list of texts."""
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        return list(map(str, value))
+    return [str(value)]

@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Sequence
+from itertools import combinations
 from typing import NamedTuple
 
 from lbc_models.basics.text import listing, quote
-from lbc_models.conversion.edge_table import name_key, name_words
-from lbc_models.errors import InputError
+from lbc_models.conversion.names import name_key, name_words
+from lbc_models.errors import InputError, warn
 
 _END_NAMES = [
     *(("source", "target"), ("from", "to"), ("origin", "destination"), ("orig", "dest")),
@@ -16,7 +17,22 @@ _END_NAMES = [
     *(("sourceid", "targetid"), ("bar1", "bar2")),
 ]
 #: Words that tell the ends apart in names such as from_city and to_city.
-_END_WORDS = [*_END_NAMES[:5], ("start", "end"), ("von", "nach"), ("pickup", "dropoff")]
+_END_WORDS = [
+    *_END_NAMES[:5],
+    ("start", "end"),
+    ("von", "nach"),
+    ("pickup", "dropoff"),
+    ("before", "after"),
+]
+#: Words for the first end that imply a direction. Undirected graphs have a "source" too.
+_DEPARTURE_WORDS = {
+    *("from", "origin", "orig", "sender", "exporter", "start", "von", "pickup", "before"),
+    *("departure", "previous", "actual", "true"),
+}
+_KINDS_OF_BAR = {
+    *("country", "land", "region", "state", "city", "place", "sector", "product", "category"),
+    *("name", "partner", "reporter", "level0", "level1"),
+}
 WEIGHT_NAMES = (
     *("weight", "weights", "value", "count", "amount", "flow", "n", "freq", "frequency"),
     *("size", "volume", "quantity", "total"),
@@ -31,6 +47,8 @@ _CALENDAR = {
     *("period", "timeperiod", "season", "wave", "decade", *_YEAR_WORDS),
 }
 _IDENTIFIERS = {"", "index", "key", "label", "row", "rank", "type", "group", "class", "category"}
+#: Numbers under these names split a table's rows into categories, as its years do.
+_CATEGORY_WORDS = {"age", "sex", "gender", "cohort", "round", "scenario", "stage", "level"}
 _IDENTIFIER_ENDINGS = {
     *("id", "uid", "code", "zip", "zipcode", "postcode", "fips", "iso"),
     *("lat", "lon", "lng", "latitude", "longitude"),
@@ -47,6 +65,9 @@ _LOOKS = {
     "dates": r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d",
     "timestamps": r"1\d{9}(\d{3})?",
 }
+_UNIT_NAMES = ("unit", "units", "currency")
+#: Columns are compared two by two, so only the first few are.
+_MOST_COMPARED = 12
 _CHOOSE = "choose one with --weight, or count the rows with --count-rows"
 
 
@@ -56,6 +77,10 @@ class Profile(NamedTuple):
     name: object
     cells: list[str]
     numeric: bool
+    #: Whether the user picks rows by this column, which is then not guessed to be anything else.
+    picks_rows: bool = False
+    #: Cells from all over a long column, whose first cells may be sorted and so much alike.
+    spread: Sequence[str] = ()
 
 
 class EdgeColumns(NamedTuple):
@@ -96,6 +121,29 @@ def usual_ends(header: Sequence[object]) -> tuple[int, int] | None:
     return None
 
 
+def names_both_ends(first: object, second: object) -> bool:
+    """Whether two names are such as from and to, from_city and to_city, or land and partner."""
+    if {name_key(first), name_key(second)} <= _KINDS_OF_BAR:
+        return True
+    words = name_words(first)
+    counterparts = ([b if word == a else word for word in words] for a, b in _END_WORDS)
+    is_counterpart = words != name_words(second) and name_words(second) in counterparts
+    return is_counterpart or usual_ends([first, second]) is not None
+
+
+def names_a_direction(source: object, target: object) -> bool:
+    """Whether the names of an edge list's ends say that its rows run from one to the other."""
+    words = {name_key(source), *name_words(source)} - set(name_words(target))
+    return not _DEPARTURE_WORDS.isdisjoint(words) or name_key(target).startswith("dest")
+
+
+def share_names(first: Sequence[str], second: Sequence[str]) -> bool:
+    """Whether two columns hold mostly the same names, as origins and destinations do."""
+    names, partners = set(first) - {""}, set(second) - {""}
+    is_shared = 2 * len(names & partners) > max(len(names), len(partners))
+    return is_shared and sum(map(str.__ne__, first, second)) * 2 >= len(first)
+
+
 def weight_column(header: Sequence[object], numeric: Sequence[int], name: str | None) -> int | None:
     """The weight column or attribute: the one chosen, or the only one with a usual name."""
     if name is not None:
@@ -119,23 +167,27 @@ def is_identifier(name: object) -> bool:
     return is_numbering or not _IDENTIFIER_ENDINGS.isdisjoint(words[-1:])
 
 
-def label_look(cells: Sequence[str]) -> str | None:
+def label_look(cells: Sequence[str], name: object = "") -> str | None:
     """What a column's numbers look like, if they look like labels rather than amounts."""
     filled = [cell for cell in cells if cell]
     for look, pattern in _LOOKS.items():
         if filled and all(re.fullmatch(pattern, cell) for cell in filled):
             return look
-    is_padded = any(re.fullmatch(r"0\d\d+", cell) for cell in filled)
-    if is_padded and len(set(map(len, filled))) == 1:
-        return "codes"
+    if len(set(map(len, filled))) == 1 and all(map(str.isdecimal, filled)):
+        if len(filled[0]) > 3 and re.search(r"([^a]id|.num|.number)$", name_key(name)):
+            return "ids"
+        if len(filled[0]) > 2 and any(cell.startswith("0") for cell in filled):
+            return "codes"
     runs = ([str(i + first) for i in range(len(filled))] for first in (0, 1))
     return "row numbers" if len(filled) > 5 and filled in runs else None
 
 
 def _is_label(column: Profile) -> bool:
-    names_time = not _CALENDAR.isdisjoint(name_words(column.name))
+    """Whether the name says that the numbers are no amounts, as "id" and "fiscal year" do."""
     if is_identifier(column.name) or _NUMBERED_THING.fullmatch(name_key(column.name)):
         return True
+    words = name_words(column.name)
+    names_time = not _CALENDAR.isdisjoint(words) and "per" not in words
     return _is_index(column) or (names_time and label_look(column.cells) is not None)
 
 
@@ -144,13 +196,16 @@ def _is_index(column: Profile) -> bool:
     return bool(_INDEX_NAME.fullmatch(str(column.name))) or (column.name == "X" and counts_rows)
 
 
-def _look(column: Profile) -> str | None:
-    """As `label_look`. Long numbers of one length under a name such as bikeid look like ids."""
-    filled = [cell for cell in column.cells if cell]
-    is_even = len(set(map(len, filled))) == 1 and all(c.isdecimal() and len(c) > 3 for c in filled)
-    if is_even and re.search(r"([^a]id|.num|.number)$", name_key(column.name)):
-        return "ids"
-    return label_look(filled)
+def is_category(column: Profile) -> bool:
+    """Whether a column sorts rows into kinds, as a year or a product does. An id does not."""
+    words = name_words(column.name)
+    if not _CATEGORY_WORDS.isdisjoint(words) or name_key(column.name) in _CALENDAR:
+        return True
+    if column.numeric:
+        is_kind = name_key(column.name) in ("type", "group", "class", "category")
+        return is_kind or label_look(column.cells) in ("years", "months", "dates")
+    names_rows = len(column.cells) > 20 and len(set(column.cells)) > len(column.cells) / 2
+    return bool(words) and words[-1] != "id" and not names_rows
 
 
 def edge_columns(
@@ -169,17 +224,21 @@ def edge_columns(
             ends[i] = chosen(header, name, flag)
     others = {i: column for i, column in enumerate(profiles) if i not in ends}
     amount = _named_weight(others) if weight is None else chosen(header, weight, "--weight")
-    others.pop(-1 if amount is None else amount, None)
+    others = {i: column for i, column in others.items() if i != amount}
     first, second = _remaining_ends(header, ends, others, notes)
     if len({first, second, amount}) < 3:
         raise InputError("--source, --target and --weight must be different columns")
-    if count_rows:
-        return EdgeColumns(first, second, None)
-    spare = {i: c for i, c in others.items() if c.numeric and i not in (first, second)}
+    if count_rows or weight is not None:
+        return EdgeColumns(first, second, None if count_rows else amount)
+    spare = {
+        i: column
+        for i, column in others.items()
+        if column.numeric and i not in (first, second) and not column.picks_rows
+    }
     if amount is None:
-        return EdgeColumns(first, second, _only_amounts(spare, notes))
-    unused = [c.name for c in spare.values() if not _is_label(c) and not _look(c)]
-    if unused and weight is None:
+        amount = _only_amounts(spare, notes)
+    unused = [column.name for i, column in spare.items() if i != amount and not _is_label(column)]
+    if unused and amount is not None:
         notes.append(
             f"the weights are from {quote(header[amount])}, and the numbers in {listing(unused)} "
             "were not used; --weight chooses another column"
@@ -199,7 +258,8 @@ def _named_weight(others: dict[int, Profile]) -> int | None:
     fit = {
         i: column
         for i, column in others.items()
-        if name_key(column.name) in ("weight", "weights") or not _holds_words(column)
+        if name_key(column.name) in ("weight", "weights")
+        or not (_holds_words(column) or column.picks_rows)
     }
     names = [column.name for column in fit.values()]
     found = weight_column(names, [i for i, c in enumerate(fit.values()) if c.numeric], None)
@@ -210,14 +270,11 @@ def _remaining_ends(
     header: list[object], ends: list[int | None], others: dict[int, Profile], notes: list[str]
 ) -> tuple[int, int]:
     """The ends that have no usual name are the columns that are left."""
-    needed, rest = ends.count(None), list(others)
-    if len(rest) > needed:
-        rest = [i for i in rest if not _is_index_or_time(others[i])]
-    if len(rest) > needed and len(rest) + 2 - needed == 3:
-        is_last_choice = len(header) == 3 or len(others) + 2 - needed == len(header)
-        rest = [i for i in rest if not (is_last_choice and others[i].numeric)]
-    if needed == 2:
-        rest = _paired_ends({i: others[i] for i in rest}) or rest
+    needed = ends.count(None)
+    rest = _possible_ends(others, needed, is_whole=len(others) + 2 - needed == len(header))
+    if needed == 2 and len(rest) > 1:
+        candidates = {i: others[i] for i in rest}
+        rest = _paired_ends(candidates) or _ends_that_share_names(candidates) or rest
     # In year,region,sales the two that are left are a name and its amount.
     is_mixed = len(rest) < len(others) and len({others[i].numeric for i in rest}) > 1
     if needed and (len(rest) != needed or is_mixed):
@@ -229,6 +286,34 @@ def _remaining_ends(
     if needed:
         notes.append(f"read {listing([header[first], header[second]])} as source and target")
     return first, second
+
+
+def _possible_ends(others: dict[int, Profile], needed: int, is_whole: bool) -> list[int]:
+    """The columns that may be ends. ``is_whole`` says that the weight is still among them."""
+    rest = list(others)
+    if len(rest) > needed:
+        rest = [i for i in rest if not _is_index_or_time(others[i])]
+    unlikely = [i for i in rest if others[i].picks_rows or name_key(others[i].name) in _UNIT_NAMES]
+    if len(rest) - len(unlikely) >= needed + (1 if is_whole else 0):
+        rest = [i for i in rest if i not in unlikely]
+    worded = [i for i in rest if not others[i].numeric]
+    numeric = [others[i] for i in rest if others[i].numeric]
+    # Beside a weight that is known, further amounts are no ends, though an id may be one.
+    are_amounts = len(numeric) == 1 if is_whole else not any(map(_is_label, numeric))
+    return worded if len(worded) == needed and are_amounts else rest
+
+
+def _ends_that_share_names(candidates: dict[int, Profile]) -> list[int] | None:
+    """The only two columns of words that hold the same names, or the first two of three."""
+    worded = [i for i, column in candidates.items() if not column.numeric][:_MOST_COMPARED]
+    pairs = list(combinations(worded, 2))
+    # Three rows of three numbers could as well be a matrix.
+    if not worded and len(candidates) == 3 and len(next(iter(candidates.values())).cells) != 3:
+        first, second, _ = candidates
+        pairs = [(first, second)]
+    cells = {i: column.spread or column.cells for i, column in candidates.items()}
+    found = [[i, j] for i, j in pairs if share_names(cells[i], cells[j])]
+    return found[0] if len(found) == 1 else None
 
 
 def _is_index_or_time(column: Profile) -> bool:
@@ -254,22 +339,29 @@ def _paired_ends(candidates: dict[int, Profile]) -> list[int] | None:
 
 
 def _only_amounts(spare: dict[int, Profile], notes: list[str]) -> int | None:
-    """The only column of numbers that are not years or ids."""
-    candidates = {i: column for i, column in spare.items() if not _is_label(column)}
-    amounts = [i for i, column in candidates.items() if not _look(column)]
+    """The only column of numbers that is not named as a label. Among several, their looks help."""
+    looks = {i: label_look(c.cells, c.name) for i, c in spare.items() if not _is_label(c)}
+    amounts = [i for i, look in looks.items() if look is None] or list(looks)
     if len(amounts) > 1:
         names = listing(spare[i].name for i in amounts)
         raise InputError(f"the weight could be any of {names}; {_CHOOSE}")
-    if amounts:
-        name = quote(spare[amounts[0]].name)
-        notes.append(f"read {name}, the only column of amounts, as the weight")
-        return amounts[0]
-    for column in candidates.values():
-        raise InputError(
-            f"the column {quote(column.name)} could hold weights, but its numbers look like "
-            f"{_look(column)}; {_CHOOSE}"
+    if not amounts:
+        labels = listing(column.name for column in spare.values() if column.name != "")
+        passed_over = f" ({labels} labels rows)" if labels else ""
+        notes.append(
+            f"found no weight column{passed_over}, so each row counts 1; --weight chooses one"
         )
-    labels = listing(column.name for column in spare.values() if column.name != "")
-    passed_over = f" ({labels} labels rows)" if labels else ""
-    notes.append(f"found no weight column{passed_over}, so each row counts 1; --weight chooses one")
-    return None
+        return None
+    name = quote(spare[amounts[0]].name)
+    notes.append(f"read {name}, the only column of amounts, as the weight")
+    warn_of_look(name, looks[amounts[0]])
+    return amounts[0]
+
+
+def warn_of_look(column: str, look: str | None) -> None:
+    """Point out guessed weights that look like labels. They are read all the same."""
+    if look is not None:
+        warn(
+            f"the weights in column {column} look like {look}; if they are no amounts, count the "
+            f"rows with --count-rows, and if they are, say so with --weight {column}"
+        )

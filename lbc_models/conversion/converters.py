@@ -7,8 +7,10 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from lbc_models.basics.numbers import Exact, exact
 from lbc_models.basics.text import counted, listing, quote
 from lbc_models.conversion import columns
+from lbc_models.conversion.data_frames import FrameColumn, frame_columns, is_frame
 from lbc_models.conversion.edge_table import EdgeTable
 from lbc_models.errors import InputError
 
@@ -40,15 +42,8 @@ def edges_table(
         table.declare(str(bar), f"bars[{number}]")
         if isinstance(bars, Mapping):
             table.add_unlinked(str(bar), bars[bar], f"bars[{quote(bar)}]")
-    if hasattr(edges, "dtypes") and hasattr(edges, "columns"):
-        profiles = [
-            columns.Profile(name, list(map(str, edges.iloc[:500, i])), dtype.kind in "iuf")
-            for i, (name, dtype) in enumerate(edges.dtypes.items())
-        ]
-        found = columns.edge_columns(profiles, source, target, weight, table.notes)
-        if found.weight is not None:
-            table.weight_name = str(edges.columns[found.weight])
-        edges = zip(*(edges.iloc[:, i].array for i in found if i is not None), strict=True)
+    if is_frame(edges):
+        edges = _frame_rows(frame_columns(edges), source, target, weight, table)
     elif (source, target, weight) != (None, None, None):
         raise InputError("source, target and weight name the columns of a data frame")
     for number, row in enumerate(edges):
@@ -63,14 +58,31 @@ def edges_table(
     return table
 
 
+def _frame_rows(
+    frame: list[FrameColumn],
+    source: str | None,
+    target: str | None,
+    weight: str | None,
+    table: EdgeTable,
+) -> Iterable[tuple[Any, ...]]:
+    profiles = [columns.Profile(c.name, list(map(str, c.values[:500])), c.numeric) for c in frame]
+    found = columns.edge_columns(profiles, source, target, weight, table.notes)
+    if found.weight is not None:
+        table.weight_name = str(frame[found.weight].name)
+    if columns.names_a_direction(frame[found.source].name, frame[found.target].name):
+        table.declared_directed = True
+    return zip(*(frame[i].values for i in found if i is not None), strict=True)
+
+
 def matrix_table(
     matrix: Any, labels: Sequence[Any] | None, column_labels: Sequence[Any] | None
 ) -> EdgeTable:
     """Collect the cells of an array, a sparse matrix, nested lists or a frame."""
-    if hasattr(matrix, "iloc"):
-        labels = list(matrix.index) if labels is None else labels
-        column_labels = list(matrix.columns) if column_labels is None else column_labels
-        cells = list(zip(*(matrix.iloc[:, i].array for i in range(matrix.shape[1])), strict=True))
+    if is_frame(matrix):
+        own_labels, frame = _labels_and_cells(matrix)
+        labels = own_labels if labels is None else labels
+        column_labels = [c.name for c in frame] if column_labels is None else column_labels
+        cells = list(zip(*(column.values for column in frame), strict=True))
     else:
         dense = matrix.toarray() if hasattr(matrix, "toarray") else matrix
         try:
@@ -96,6 +108,19 @@ def matrix_table(
     return table
 
 
+def _labels_and_cells(matrix: Any) -> tuple[Sequence[Any], list[FrameColumn]]:
+    """A polars frame has no index. Its first column labels the rows, or else its header does."""
+    frame = frame_columns(matrix)
+    if hasattr(matrix, "iloc"):
+        return list(matrix.index), frame
+    if not frame:
+        return [], frame
+    first, names = frame[0], [column.name for column in frame]
+    if not (first.numeric or first.boolean) or set(map(str, first.values)) == set(names[1:]):
+        return first.values, frame[1:]
+    return names if len(names) == len(first.values) else range(len(first.values)), frame
+
+
 def add_matrix_labels(table: EdgeTable, rows: Sequence[str], header: Sequence[str]) -> None:
     """Add a matrix's bars: the row labels, then any other column labels."""
     for kind, names in (("row", rows), ("column", header)):
@@ -105,15 +130,95 @@ def add_matrix_labels(table: EdgeTable, rows: Sequence[str], header: Sequence[st
                 raise InputError(f"the matrix has two {kind}s labelled {quote(name)}")
             seen.add(name)
             table.bar(name)
+    table.sources.update(rows)
+    table.targets.update(header)
 
 
-def networkx_table(graph: Any, weight: str | None, unlinked: str | None) -> EdgeTable:
+def memberships_table(
+    memberships: Any, sets: Iterable[Any] | None, weight: str | None
+) -> EdgeTable:
+    """Collect a frame with a column of 0 and 1 for each set, or a mapping from sets to items."""
+    table = EdgeTable()
+    if is_frame(memberships):
+        _add_flags(table, frame_columns(memberships), sets, weight)
+        return table
+    if not isinstance(memberships, Mapping):
+        raise InputError(
+            f"expected a frame, or a mapping from sets to items, found {type(memberships).__name__}"
+        )
+    if sets is not None or weight is not None:
+        raise InputError("sets and weight name the columns of a data frame")
+    sets_of: dict[Any, list[str]] = {}
+    for name, items in memberships.items():
+        if isinstance(items, str) or not isinstance(items, Iterable):
+            raise InputError(f"set {quote(name)}: expected a list of items, found {quote(items)}")
+        table.declare(str(name), f"set {quote(name)}")
+        for item in items:
+            sets_of.setdefault(item, []).append(str(name))
+    table.add_combinations(list(table.bars), ((names, 1) for names in sets_of.values()))
+    return table
+
+
+def _is_flag(value: object) -> bool:
+    return not is_missing(value) and isinstance(value, numbers.Real | np.bool_) and value in (0, 1)
+
+
+def _set_columns(frame: list[FrameColumn], notes: list[str]) -> list[FrameColumn]:
+    """The columns that hold only 0 and 1. One that has gaps too is among them, and is refused."""
+    sets, others = [], []
+    for column in frame:
+        given = [value for value in column.values if not is_missing(value)]
+        if given and all(map(_is_flag, given)):
+            sets.append(column)
+        else:
+            others.append(column.name)
+    if not sets:
+        raise InputError(
+            f"none of the columns {listing(others)} holds only 0 and 1, or True and False; "
+            "for other forms, pass a mapping from each set to its items"
+        )
+    if others:
+        notes.append(f"the columns {listing(others)} are not sets")
+    return sets
+
+
+def _add_flags(
+    table: EdgeTable, frame: list[FrameColumn], sets: Iterable[Any] | None, weight: str | None
+) -> None:
+    header = [column.name for column in frame]
+    sizes = None if weight is None else frame[columns.chosen(header, weight, "weight")]
+    if sets is None:
+        flags = _set_columns([column for column in frame if column is not sizes], table.notes)
+    else:
+        names = [sets] if isinstance(sets, str) else sets
+        flags = [frame[columns.chosen(header, name, "sets")] for name in names]
+    for column in flags:
+        table.declare(str(column.name), f"column {quote(column.name)}")
+    table.weight_name = None if sizes is None else str(sizes.name)
+
+    def combination(number: int, row: tuple[Any, ...]) -> tuple[list[str], Exact]:
+        cells = dict(zip(table.bars, row, strict=True))
+        for name, cell in cells.items():
+            if not _is_flag(cell):
+                place = f"row {number}, column {quote(name)}"
+                raise InputError(f"{place}: expected 0 or 1, found {quote(cell)}")
+        size = 1 if sizes is None else exact(sizes.values[number], f"row {number}")
+        return [name for name, cell in cells.items() if cell], size
+
+    rows = enumerate(zip(*(column.values for column in flags), strict=True))
+    table.add_combinations(list(table.bars), (combination(*row) for row in rows))
+
+
+def networkx_table(
+    graph: Any, weight: str | None, unlinked: str | None, group: str | None
+) -> EdgeTable:
     """Collect the nodes and edges of a networkx graph."""
     if not hasattr(graph, "is_multigraph"):
         raise InputError(f"expected a networkx graph, found {type(graph).__name__}")
     nodes, edges = networkx_items(graph)
     table = EdgeTable()
-    add_nodes(table, nodes, unlinked)
+    table.declared_directed = graph.is_directed()
+    add_nodes(table, nodes, unlinked, group)
     add_edges(table, edges, weight)
     return table
 
@@ -146,14 +251,21 @@ def _style(data: Attributes, styled: dict[str, Any]) -> dict[str, str]:
     return {field: str(v) for field, v in given.items() if not is_missing(v) and v != ""}
 
 
-def add_nodes(table: EdgeTable, nodes: Sequence[Node], unlinked: str | None) -> None:
-    """Add bars with their labels, colours and unlinked heights."""
+def add_nodes(
+    table: EdgeTable, nodes: Sequence[Node], unlinked: str | None, group: str | None
+) -> None:
+    """Add bars with their labels, colours, groups and unlinked heights."""
     keys = _keys(data for _, data, _ in nodes)
     if unlinked is None:
         position = columns.preferred(keys, columns.UNLINKED_NAMES)
     else:
         position = columns.chosen(keys, unlinked, "--unlinked")
     styled = style_keys(keys, (*columns.LABEL_NAMES, "name"))
+    if group is not None:
+        styled["group"] = keys[columns.chosen(keys, group, "--group")]
+    elif unused := columns.find(keys, ["group"]):
+        name = quote(keys[unused[0]])
+        table.notes.append(f"the nodes' {name} was not used; --group {name} groups the bars by it")
     for name, data, place in nodes:
         style = _style(data, styled)
         if style.get("label") == name:

@@ -1,46 +1,28 @@
 """The reading rules that every table and graph shares: repeats, directions and self-loops."""
 
 import re
-import unicodedata
-import warnings
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import replace
 from functools import reduce
-from typing import Any, TypeAlias
+from operator import itemgetter
+from typing import Any
 
 from lbc_models.basics.numbers import Exact, add, exact
 from lbc_models.basics.text import counted, listing, quote, require_choice
-from lbc_models.errors import DataWarning, InputError
+from lbc_models.conversion import directions
+from lbc_models.conversion.directions import BothWays, Entry, Pair, rising_weights
+from lbc_models.conversion.names import name_key, warn_about_names
+from lbc_models.errors import InputError
+from lbc_models.problem.instance_file import origin_fields
+from lbc_models.problem.parts import Origin
 
 BOTH_WAYS = ("once", "sum", "ends", "arrows")
 REPEATS = ("sum", "keep")
 
-Pair: TypeAlias = tuple[str, str]
-#: One row's weight, with its label and colour if it has them.
-Entry: TypeAlias = tuple[Exact, dict[str, str]]
 _NO_STYLE: dict[str, str] = {}
-
-TOTALS = {
-    *("total", "totals", "grandtotal", "sum", "rowtotal", "columntotal", "subtotal", "all"),
-    *("gesamt", "summe", "totaal", "totale", "合计", "总计", "insgesamt", "gesamtergebnis"),
-}
-_SHEET_ERROR = re.compile(r"#(N/A|NAME\?|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC)!)")
 #: Names of a weight column that say nothing about what was measured.
 _UNTELLING = r"(weights?|(obs)?values?|val|[a-z]|)\d*"
-
-
-def name_key(name: object) -> str:
-    """A name without its case, spacing and punctuation."""
-    folded = unicodedata.normalize("NFKC", str(name)).casefold()
-    if folded.isalnum():
-        return folded
-    return "".join(c for c in folded if unicodedata.category(c)[0] not in "PZC")
-
-
-def name_words(name: object) -> list[str]:
-    """The words of a name such as Total_From or orderId, in lower case."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", str(name)))
-    return re.findall(r"[^\W\d_]+", spaced.casefold())
 
 
 class EdgeTable:
@@ -52,7 +34,6 @@ class EdgeTable:
         #: Links that the rules about directions do not apply to.
         self.finished_links: list[dict[str, Any]] = []
         self.notes: list[str] = []
-        self.title: str | None = None
         #: The column or attribute that the weights came from.
         self.weight_name: str | None = None
         #: Names that may be those of totals, besides the usual ones.
@@ -62,6 +43,20 @@ class EdgeTable:
         self.summed_pairs: set[Pair] = set()
         #: Pairs whose way back is given as zero, though it has no row: a matrix has too many.
         self.answered_by_zero: list[Pair] = []
+        #: What the reader found. `documents` adds what the rows show.
+        self.origin = Origin()
+        #: Whether the file says that its rows have a direction, or that they have none.
+        self.declared_directed: bool | None = None
+        #: The labels on a matrix's two sides, and the ends of self-loops, which have no row.
+        self.sources: set[str] = set()
+        self.targets: set[str] = set()
+        #: The bars whose unlinked blocks hold a self-loop, and those that hold anything else.
+        self.with_loop: set[str] = set()
+        self.with_own_value: set[str] = set()
+
+    def record(self, **found: Any) -> None:
+        """Set fields of the origin."""
+        self.origin = replace(self.origin, **found)
 
     def declare(self, name: str, place: str, **style: str) -> None:
         """Add a bar from a list of nodes, where a name may stand only once."""
@@ -77,13 +72,23 @@ class EdgeTable:
 
     def add_unlinked(self, name: str, value: object, place: str) -> None:
         """Add to a bar's unlinked block."""
+        self._grow(name, exact(value, place), self.with_own_value)
+
+    def _add_loop(self, name: str, weight: Exact) -> None:
+        self._grow(name, weight, self.with_loop)
+        self.sources.add(name)
+        self.targets.add(name)
+
+    def _grow(self, name: str, amount: Exact, grown: set[str]) -> None:
         bar = self.bar(name)
-        bar["unlinked"] = add(bar["unlinked"], exact(value, place))
+        if amount:
+            bar["unlinked"] = add(bar["unlinked"], amount)
+            grown.add(name)
 
     def add_edge(self, source: str, target: str, value: object, place: str, **style: str) -> None:
         """Add a row. A self-loop goes to the bar's unlinked block."""
         if source == target:
-            self.add_unlinked(source, value, place)
+            self._add_loop(source, exact(value, place))
         else:
             self.bar(source)
             self.bar(target)
@@ -93,9 +98,52 @@ class EdgeTable:
         """Add many rows without styles, whose bars are known and whose numbers are checked."""
         for source, target, weight in cells:
             if source == target:
-                self.add_unlinked(source, weight, quote(source))
+                self._add_loop(source, weight)
             else:
                 self.rows[source, target].append((weight, _NO_STYLE))
+
+    def add_combinations(
+        self, order: Iterable[str], combinations: Iterable[tuple[Iterable[str], Exact]]
+    ) -> None:
+        """Add sets as bars, and for each combination of them the size of what is in just those."""
+        position = {name: i for i, name in enumerate(order)}
+        sizes: dict[tuple[str, ...], Exact] = {}
+        for names, size in combinations:
+            places = {name: position.setdefault(name, len(position)) for name in names}
+            key = tuple(sorted(places, key=places.__getitem__))
+            sizes[key] = add(sizes.get(key, 0), size)
+        for name in position:
+            self.bar(name)
+        for names, size in sizes.items():
+            if len(names) == 1:
+                self.add_unlinked(names[0], size, quote(names[0]))
+            elif names and size:
+                self.finished_links.append({"bars": list(names), "weight": size})
+            elif size:
+                self.notes.append(f"left out {size} in no set")
+
+    def sides(self) -> tuple[set[str], set[str]]:
+        """The bars that stand as a source, and those that stand as a target."""
+        sources = self.sources.union(map(itemgetter(0), self.rows))
+        targets = self.targets.union(map(itemgetter(1), self.rows))
+        return sources & self.bars.keys(), targets & self.bars.keys()
+
+    def merge_sides(self, new_names: Mapping[str, str]) -> None:
+        """Rename bars, so that a source and a target become one. Their rows become self-loops."""
+        bars, rows = self.bars, self.rows
+        self.bars, self.rows = {}, defaultdict(list)
+
+        def renamed(name: str) -> str:
+            return new_names.get(name, name)
+
+        for name in bars:
+            self.bar(renamed(name))
+        for (a, b), entries in rows.items():
+            for weight, style in entries:
+                self.add_edge(renamed(a), renamed(b), weight, listing([a, b]), **style)
+        self.summed_pairs = {(renamed(a), renamed(b)) for a, b in self.summed_pairs}
+        self.sources.update([*map(renamed, self.sources)])
+        self.targets.update([*map(renamed, self.targets)])
 
     def put_first(self, listed: "EdgeTable") -> None:
         """Take the order and styles of another table's bars, and add their unlinked heights."""
@@ -106,6 +154,20 @@ class EdgeTable:
             else:
                 bars[name] = bar
         self.bars = bars
+        self.with_own_value |= listed.with_own_value
+
+    def take_in(self, part: "EdgeTable") -> None:
+        """Add the bars, rows and findings of a part that was read on its own."""
+        for name in part.bars:
+            self.bar(name)
+        for pair, entries in part.rows.items():
+            self.rows[pair] += entries
+        self.sources |= part.sources
+        self.targets |= part.targets
+        self.doubtful_totals |= part.doubtful_totals
+        self.notes += part.notes
+        self.weight_name = part.weight_name
+        self.origin = replace(part.origin, selected=self.origin.selected)
 
     def drop(self, names: Collection[str]) -> None:
         """Leave out bars, and their links. A hyperlink keeps its other bars."""
@@ -119,78 +181,109 @@ class EdgeTable:
 
     def document(self, both_ways: str | None = None, repeats: str = "sum") -> dict[str, Any]:
         """Apply the rules, adding to ``notes`` what they decided."""
+        return self.documents([self], both_ways, repeats)[0]
+
+    def documents(
+        self, parts: list["EdgeTable"], both_ways: str | None, repeats: str
+    ) -> list[dict[str, Any]]:
+        """A document for each of the tables that this one's rows were split into, by one rule."""
         require_choice("repeats", repeats, REPEATS)
         if both_ways is not None:
             require_choice("both_ways", both_ways, BOTH_WAYS)
         if not self.bars:
             raise InputError("there are no rows of data, so there are no bars")
-        self._warn_about_names()
-        if repeats == "sum":
-            self._sum_repeats()
-        elif both_ways in ("sum", "ends"):
+        if repeats == "keep" and both_ways in ("sum", "ends"):
             raise InputError(f"repeats cannot be kept when both ways are combined by '{both_ways}'")
-        mode = both_ways or self._detect_mirroring(repeats)
-        links = self._ends() if mode == "ends" else self._links(mode)
-        return {
-            "title": self.title,
-            "axis_label": self._axis_label(),
-            "bars": list(self.bars.values()),
-            "links": links + self.finished_links,
-        }
+        warn_about_names(self.bars, self.doubtful_totals if self.warns_of_totals else None)
+        if repeats == "sum":
+            self._note_repeats(set().union(*(part.sum_repeats() for part in parts)))
+        pairs = BothWays()
+        for part in parts:
+            pairs.compare(part.rows, part.answered_by_zero)
+        mode = both_ways or self._mode_for(pairs, repeats)
+        links = [
+            part.links_by_ends(self.notes) if mode == "ends" else part.links(mode) for part in parts
+        ]
+        origin = replace(
+            self._directed_origin(pairs, mode, is_chosen=both_ways is not None),
+            diagonal=any(not part.with_loop.isdisjoint(part.bars) for part in parts)
+            and all(part.with_own_value.isdisjoint(part.bars) for part in parts),
+        )
+        return [
+            {
+                "axis_label": self._axis_label(),
+                "bars": list(part.bars.values()),
+                "links": of_part + part.finished_links,
+                "origin": origin_fields(replace(origin, selected=part.origin.selected)),
+            }
+            for part, of_part in zip(parts, links, strict=True)
+        ]
 
     def _axis_label(self) -> str | None:
         key = name_key(self.weight_name or "")
         return None if re.fullmatch(_UNTELLING, key) else self.weight_name
 
-    def _sum_repeats(self) -> None:
+    def sum_repeats(self) -> set[Pair]:
+        """Sum the rows of each pair, and give the pairs that had several."""
         repeated = [pair for pair, entries in self.rows.items() if len(entries) > 1]
         for pair in repeated:
             self.rows[pair] = [_summed(self.rows[pair])]
-        if summed := self.summed_pairs.intersection(self.rows).union(repeated):
+        return (self.rows.keys() & self.summed_pairs).union(repeated)
+
+    def _note_repeats(self, pairs: set[Pair]) -> None:
+        if columns := self.origin.summed_over:
             self.notes.append(
-                f"summed the repeated rows of {counted(len(summed), 'pair')}; "
+                f"summed the rows across {listing(columns)}; --where COLUMN=VALUE picks some of "
+                "them, and --repeats keep makes parallel links"
+            )
+        elif pairs:
+            self.notes.append(
+                f"summed the repeated rows of {counted(len(pairs), 'pair')}; "
                 "--repeats keep makes parallel links of them"
             )
 
     def _weights(self, pair: Pair) -> list[Exact]:
-        return _weights(self.rows.get(pair, []))
+        return rising_weights(self.rows[pair])
 
-    def _detect_mirroring(self, repeats: str) -> str:
-        equal, unequal, one_sided = 0, [], list(self.answered_by_zero)
-        for (a, b), entries in self.rows.items():
-            if a < b and (returned := self.rows.get((b, a))):
-                there, back = _weights(entries), _weights(returned)
-                if there == back:
-                    equal += 1 if there[-1] else 0
-                elif there[-1] and back[-1]:
-                    unequal.append((a, b))
-                else:
-                    one_sided.append((a, b))
-        mirrored, affected = not (unequal or one_sided), equal + len(unequal)
-        if not mirrored and equal >= max(2, len(one_sided) + 9 * len(unequal)):
-            self._warn_of_broken_mirror(one_sided + unequal)
-        if mirrored:
+    def _mode_for(self, pairs: BothWays, repeats: str) -> str:
+        pairs.warn_if_nearly_mirrored()
+        if pairs.is_mirrored:
             mode, outcome = "once", "always with equal weights: counted each once"
         elif repeats == "sum":
             mode, outcome = "sum", "and the data is not mirrored: summed the directions"
         else:
             mode, outcome = "keep", "and the data is not mirrored: kept both directions"
-        if affected:
+        if pairs.count:
             self.notes.append(
-                f"{counted(affected, 'pair')} given in both directions, {outcome}; "
+                f"{counted(pairs.count, 'pair')} given in both directions, {outcome}; "
                 "--both-ways once|sum|ends|arrows overrides this"
             )
         return mode
 
-    def _warn_of_broken_mirror(self, pairs: list[Pair]) -> None:
-        a, b = pairs[0]
-        warnings.warn(
-            f"the data is mirrored except for {counted(len(pairs), 'pair')}: {quote(a)} to "
-            f"{quote(b)} has {listing(self._weights((a, b)))}, and the way back "
-            f"{listing(self._weights((b, a)) or [0])}. So the equal pairs count twice; "
-            "mend the data, or choose with --both-ways once or sum",
-            DataWarning,
-            stacklevel=6,
+    def _directed_origin(self, pairs: BothWays, mode: str, is_chosen: bool) -> Origin:
+        """The origin, with what the rows show about direction."""
+        origin = replace(self.origin, directions_summed=mode == "sum" and pairs.count > 0)
+        counted_once = mode == "once" and (is_chosen or pairs.count > 0)
+        shows_directions = mode in ("ends", "arrows")
+        is_undirected = counted_once or (self.declared_directed is False and not shows_directions)
+        if is_undirected or not self.rows:
+            return origin
+        sources, targets = self.sides()
+        middle = sources & targets
+        has_stages = bool(middle) and middle < sources and middle < targets
+        directed = (
+            shows_directions
+            or bool(self.declared_directed)
+            or pairs.differs_by_direction(self.bars)
+            or (has_stages and directions.is_conserved(self.rows, middle))
+        )
+        return replace(
+            origin,
+            directed=directed,
+            # With "ends", a bar is only as tall as what it sends.
+            passes_on=directed and mode != "ends" and directions.passes_on(self.rows, middle),
+            senders=tuple(name for name in self.bars if name in sources and name not in targets),
+            receivers=tuple(name for name in self.bars if name in targets and name not in sources),
         )
 
     def _pairs(self) -> Iterator[tuple[Pair, list[Entry], list[Entry]]]:
@@ -200,11 +293,12 @@ class EdgeTable:
             if pair in waiting:
                 yield pair, there, waiting.pop(pair[::-1], [])
 
-    def _links(self, mode: str) -> list[dict[str, Any]]:
+    def links(self, mode: str) -> list[dict[str, Any]]:
+        """The links, with a pair's two directions counted once, summed, kept or as arrows."""
         links = []
         arrow = {"directed": True} if mode == "arrows" else {}
         for (a, b), there, back in self._pairs():
-            if back and mode in ("sum", "once") and _weights(there)[-1] and _weights(back)[-1]:
+            if back and mode in ("sum", "once") and _has_weight(there) and _has_weight(back):
                 there, back = self._combined((a, b), mode), []
             for weight, style in there:
                 if weight:
@@ -227,7 +321,8 @@ class EdgeTable:
             )
         return self.rows[a, b]
 
-    def _ends(self) -> list[dict[str, Any]]:
+    def links_by_ends(self, notes: list[str]) -> list[dict[str, Any]]:
+        """The links, in which each bar shows what it sends."""
         links, one_way = [], 0
         for (a, b), there, back in self._pairs():
             (sent, style), returned = there[0], back[0][0] if back else 0
@@ -237,45 +332,11 @@ class EdgeTable:
                 self.add_unlinked(a if sent else b, sent or returned, "the sum")
                 one_way += 1
         if one_way:
-            self.notes.append(
+            notes.append(
                 f"{counted(one_way, 'pair')} with nothing sent back, so with no second block to "
                 "link to: added what is sent to the sender's unlinked block"
             )
         return links
-
-    def _warn_about_names(self) -> None:
-        spellings = defaultdict(list)
-        for name in self.bars:
-            # In a number such as -1 or 1.0, punctuation carries meaning.
-            spellings[name if re.fullmatch(r"[-+.\d]+", name) else name_key(name)].append(name)
-        totals = [
-            name
-            for key, names in spellings.items()
-            for name in names
-            if key in TOTALS or name in self.doubtful_totals
-        ]
-        if totals and self.warns_of_totals:
-            warnings.warn(
-                f"{listing(totals)} looks like a totals row or column, but was read as a bar; "
-                "--drop leaves it out, and --keep-totals says that it belongs",
-                DataWarning,
-                stacklevel=5,
-            )
-        if errors := [name for name in self.bars if _SHEET_ERROR.fullmatch(name)]:
-            warnings.warn(
-                f"{listing(errors)} is a spreadsheet's error where a name should be, and was "
-                "read as a bar; mend the formula, or leave it out with --drop",
-                DataWarning,
-                stacklevel=5,
-            )
-        alike = [" / ".join(map(quote, names)) for names in spellings.values() if len(names) > 1]
-        if alike:
-            warnings.warn(
-                "names that differ only in case, spacing or punctuation were read as different "
-                f"bars: {', '.join(alike[:20])}" + (" and more" if len(alike) > 20 else ""),
-                DataWarning,
-                stacklevel=5,
-            )
 
 
 def links_without(links: list[dict[str, Any]], names: Collection[str]) -> list[dict[str, Any]]:
@@ -295,14 +356,15 @@ def links_without(links: list[dict[str, Any]], names: Collection[str]) -> list[d
     return remaining
 
 
-def _weights(entries: list[Entry]) -> list[Exact]:
-    """In rising order."""
-    return [entries[0][0]] if len(entries) == 1 else sorted(weight for weight, _ in entries)
+def _has_weight(entries: list[Entry]) -> bool:
+    return bool(entries[0][0]) or any(weight for weight, _ in entries)
 
 
 def _summed(entries: list[Entry]) -> Entry:
     """One entry for several, keeping a label or colour only if none contradicts it."""
-    given = {pair for _, style in entries for pair in style.items()}
+    weights, styles = zip(*entries, strict=True)
+    if not any(styles):
+        return reduce(add, weights), _NO_STYLE
+    given = {pair for style in styles for pair in style.items()}
     keys = [key for key, _ in given]
-    style = {key: value for key, value in sorted(given) if keys.count(key) == 1}
-    return reduce(add, (weight for weight, _ in entries)), style
+    return reduce(add, weights), {key: text for key, text in sorted(given) if keys.count(key) == 1}

@@ -1,5 +1,6 @@
 """Fewer bars and links, with what is taken out folded into the unlinked blocks."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from numbers import Integral
@@ -11,13 +12,28 @@ from lbc_models.errors import InputError
 from lbc_models.problem.parts import Bar, Folding, Link, total
 
 
-class Folded(NamedTuple):
-    """The smaller instance's parts, and a note for each step that changed something."""
+class Parts(NamedTuple):
+    """An instance's parts, and a note for each step of folding that changed something."""
 
-    bars: list[Bar]
-    links: list[Link]
-    folding: Folding
-    notes: list[str]
+    bars: Sequence[Bar]
+    links: Sequence[Link]
+    folding: Folding | None
+    notes: Sequence[str] = ()
+
+
+class Limits(NamedTuple):
+    """The arguments of `Instance.folded`."""
+
+    top: int | None = None
+    top_links: int | None = None
+    min_weight: Number | str | None = None
+    no_unlinked: bool = False
+    merge_equal: bool = False
+
+    @property
+    def any_is_set(self) -> bool:
+        """Whether folding could take anything out."""
+        return self.no_unlinked or (self.top, self.top_links, self.min_weight) != (None,) * 3
 
 
 def weight_of(link: Link) -> Exact:
@@ -25,30 +41,78 @@ def weight_of(link: Link) -> Exact:
     return max(exact(weight, "a weight") for weight in set(link.weights))
 
 
-def fold(
-    bars: Sequence[Bar],
-    links: Sequence[Link],
-    earlier: Folding | None,
-    *,
-    top: int | None,
-    top_links: int | None,
-    min_weight: Number | str | None,
-    no_unlinked: bool,
-    merge_equal: bool,
-) -> Folded:
-    """Do what `Instance.folded` describes."""
-    _require_count("--top", top, 1)
-    _require_count("--top-links", top_links, 0)
-    least = 0 if min_weight is None else exact(min_weight, "--min-weight")
-    work = _Work(bars, links, earlier)
-    if top is not None and top < len(bars):
-        work.keep_tallest(top, with_unlinked=not no_unlinked)
-        if merge_equal:
-            work.merge_equal_links()
-    work.keep_heaviest(top_links, least)
-    if no_unlinked:
-        work.leave_out_unlinked()
-    return Folded(list(work.bars.values()), work.links, work.folding, work.notes)
+def fold(instances: Sequence[Parts], limits: Limits) -> list[Parts]:
+    """Do what `Instance.folded` describes. Of several instances, their sum decides what stays."""
+    _require_count("--top", limits.top, 1)
+    _require_count("--top-links", limits.top_links, 0)
+    least = 0 if limits.min_weight is None else exact(limits.min_weight, "--min-weight")
+    works = [_Work(parts.bars, parts.links, parts.folding) for parts in instances]
+    if limits.top is not None and limits.top < len(works[0].bars):
+        tallest = _tallest(works, limits.top, with_unlinked=not limits.no_unlinked)
+        for work in works:
+            work.keep_bars(tallest)
+            if limits.merge_equal:
+                work.merge_equal_links()
+    _keep_heaviest(works, limits.top_links, least)
+    if limits.no_unlinked:
+        for work in works:
+            work.leave_out_unlinked()
+    return [Parts(list(w.bars.values()), w.links, w.folding, w.notes) for w in works]
+
+
+def summed_links(instances: Sequence[Sequence[Link]]) -> tuple[list[Link], list[list[int]]]:
+    """The links of several instances' sum, and for each instance where its links are in that.
+
+    Links match if they join the same bars. Parallel links match in their order.
+    """
+    if len(instances) == 1:
+        return list(instances[0]), [list(range(len(instances[0])))]
+    position: dict[object, int] = {}
+    matching: dict[int, list[Link]] = {}
+    positions: list[list[int]] = []
+    for links in instances:
+        seen: Counter[object] = Counter()
+        positions.append([])
+        for link in links:
+            ends = _ends(link)
+            seen[ends] += 1
+            index = position.setdefault((ends, seen[ends]), len(position))
+            matching.setdefault(index, []).append(link)
+            positions[-1].append(index)
+    return list(map(_merged, matching.values())), positions
+
+
+def _ends(link: Link) -> tuple[frozenset[str], str | None]:
+    return frozenset(link.bars), link.bars[0] if link.directed else None
+
+
+def _merged(links: list[Link]) -> Link:
+    return replace(links[0], weights=tuple(map(total, _heights_by_bar(links).values())))
+
+
+def _tallest(works: list["_Work"], count: int, with_unlinked: bool) -> set[str]:
+    heights = _heights_by_bar(link for work in works for link in work.links)
+    for work in works if with_unlinked else ():
+        for bar in work.bars.values():
+            heights.setdefault(bar.id, []).extend(bar.unlinked)
+    ranked = sorted(works[0].bars, key=lambda name: total(heights.get(name, ())), reverse=True)
+    return set(ranked[:count])
+
+
+def _keep_heaviest(works: list["_Work"], count: int | None, least: Exact) -> None:
+    links, positions = summed_links([work.links for work in works])
+    weights = [weight_of(link) for link in links]
+    heavy = [i for i, weight in enumerate(weights) if weight >= least]
+    kept = set(sorted(heavy, key=weights.__getitem__, reverse=True)[:count])
+    if len(kept) == len(links):
+        return
+    reason = f", those from {spell(least)} up" if len(kept) == len(heavy) else ""
+    for work, of_work in zip(works, positions, strict=True):
+        work.notes.append(
+            f"kept the {len(kept):,} heaviest of {counted(len(links), 'link')}{reason}; "
+            "the rest became unlinked"
+        )
+        work.keep_links({i for i, position in enumerate(of_work) if position in kept})
 
 
 def _require_count(flag: str, value: object, least: int) -> None:
@@ -74,16 +138,11 @@ class _Work:
             len(bars), len(links), lossless(total(map(weight_of, links))), {}, {}
         )
 
-    def keep_tallest(self, count: int, with_unlinked: bool) -> None:
-        linked = _heights_by_bar(self.links)
-
-        def height(bar: Bar) -> Exact:
-            return total([*linked.get(bar.id, ()), *(bar.unlinked if with_unlinked else ())])
-
+    def keep_bars(self, tallest: set[str]) -> None:
         self.notes.append(
-            f"kept the {count} tallest of {len(self.bars)} bars; links to the rest became unlinked"
+            f"kept the {len(tallest)} tallest of {len(self.bars)} bars; "
+            "links to the rest became unlinked"
         )
-        tallest = {bar.id for bar in sorted(self.bars.values(), key=height, reverse=True)[:count]}
         self.bars = {name: bar for name, bar in self.bars.items() if name in tallest}
         cut = [_within(link, tallest) for link in self.links if not tallest.isdisjoint(link.bars)]
         self.links = [link for link in cut if len(link.bars) > 1]
@@ -97,9 +156,7 @@ class _Work:
     def merge_equal_links(self) -> None:
         groups: dict[object, list[Link]] = {}
         for link in self.links:
-            start = link.bars[0] if link.directed else None
-            key = frozenset(link.bars), start, link.label, link.color
-            groups.setdefault(key, []).append(link)
+            groups.setdefault((_ends(link), link.label, link.color), []).append(link)
         if len(groups) < len(self.links):
             self.notes.append(
                 f"merged links between the same bars, which leaves {len(groups):,} "
@@ -107,22 +164,9 @@ class _Work:
             )
         merged_away = len(self.links) - len(groups)
         self.folding = replace(self.folding, links=self.folding.links - merged_away)
-        self.links = [
-            replace(group[0], weights=tuple(map(total, _heights_by_bar(group).values())))
-            for group in groups.values()
-        ]
+        self.links = list(map(_merged, groups.values()))
 
-    def keep_heaviest(self, count: int | None, least: Exact) -> None:
-        weights = [weight_of(link) for link in self.links]
-        heavy = [i for i, weight in enumerate(weights) if weight >= least]
-        kept = set(sorted(heavy, key=weights.__getitem__, reverse=True)[:count])
-        if len(kept) == len(self.links):
-            return
-        reason = f", those from {spell(least)} up" if len(kept) == len(heavy) else ""
-        self.notes.append(
-            f"kept the {len(kept):,} heaviest of {counted(len(self.links), 'link')}{reason}; "
-            "the rest became unlinked"
-        )
+    def keep_links(self, kept: set[int]) -> None:
         lighter = [link for i, link in enumerate(self.links) if i not in kept]
         self.links = [link for i, link in enumerate(self.links) if i in kept]
         amounts = self._absorb(lighter, self.folding.lighter_links)

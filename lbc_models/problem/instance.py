@@ -1,6 +1,6 @@
 """The input: bars in a fixed order, and the links between them."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NoReturn, Self
@@ -8,14 +8,12 @@ from typing import TYPE_CHECKING, Any, NoReturn, Self
 from lbc_models.basics.files import PathLike, dump_json, write_text
 from lbc_models.basics.numbers import Number, from_units, lossless
 from lbc_models.basics.text import counted, listing
-from lbc_models.conversion import converters
-from lbc_models.conversion.edge_table import EdgeTable
 from lbc_models.errors import InputError
-from lbc_models.problem.folding import fold
+from lbc_models.problem.constructors import Constructors
+from lbc_models.problem.folding import Limits, Parts, fold
 from lbc_models.problem.geometry import Geometry
 from lbc_models.problem.graph import as_graph
 from lbc_models.problem.instance_file import (
-    Content,
     document_of,
     fields_of,
     long_as_text,
@@ -27,7 +25,7 @@ if TYPE_CHECKING:
     import networkx
 
 
-class Instance:
+class Instance(Constructors):
     """An immutable, validated weighted graph whose vertices, the bars, stand in a fixed order.
 
     Parameters
@@ -51,9 +49,6 @@ class Instance:
     <Instance: 2 bars, 1 link>
     """
 
-    _content: Content
-    _notes: tuple[str, ...] = ()
-
     def __init__(
         self,
         bars: Iterable[Bar],
@@ -72,111 +67,6 @@ class Instance:
                 "links": [fields_of(link, Link) for link in links],
             }
         )
-
-    @classmethod
-    def _of(cls, content: Content, notes: Iterable[str] = ()) -> Self:
-        instance = cls.__new__(cls)
-        vars(instance).update(_content=content, _notes=tuple(notes))
-        return instance
-
-    @classmethod
-    def _from_table(cls, table: EdgeTable, both_ways: str | None, repeats: str) -> Self:
-        return cls._of(parse_instance(table.document(both_ways, repeats)), table.notes)
-
-    @classmethod
-    def from_dict(cls, document: Mapping[str, Any]) -> Self:
-        """Make an instance from the content of an instance file.
-
-        Parameters
-        ----------
-        document : mapping
-            With ``bars`` and ``links``; see ``docs/instance-file.md``.
-        """
-        return cls._of(parse_instance(document))
-
-    @classmethod
-    def from_edges(
-        cls,
-        edges: Any,
-        *,
-        bars: Iterable[Any] | Mapping[Any, Number] | None = None,
-        source: str | None = None,
-        target: str | None = None,
-        weight: str | None = None,
-        both_ways: str | None = None,
-        repeats: str = "sum",
-    ) -> Self:
-        """Make an instance from an edge list.
-
-        Parameters
-        ----------
-        edges : iterable or pandas.DataFrame
-            Rows of ``(source, target)`` or ``(source, target, weight)``, or a frame.
-        bars : iterable or mapping, optional
-            The bars from left to right; a mapping also gives their unlinked heights.
-        source, target, weight : str, optional
-            A frame's columns, where their names are not the usual ones.
-        both_ways : {"once", "sum", "ends", "arrows"}, optional
-            What a pair given in both directions means. By default mirrored data counts once
-            and anything else is summed; ``notes`` says which.
-        repeats : {"sum", "keep"}
-            Whether repeated rows are summed, or kept as parallel links.
-
-        Examples
-        --------
-        >>> Instance.from_edges([("A", "B", 2), ("B", "A", 3)]).links[0].weights
-        (5, 5)
-        """
-        table = converters.edges_table(edges, bars, source, target, weight)
-        return cls._from_table(table, both_ways, repeats)
-
-    @classmethod
-    def from_matrix(
-        cls,
-        matrix: Any,
-        labels: Sequence[Any] | None = None,
-        *,
-        columns: Sequence[Any] | None = None,
-        both_ways: str | None = None,
-    ) -> Self:
-        """Make an instance from a matrix, whose diagonal gives the unlinked blocks.
-
-        Parameters
-        ----------
-        matrix : array_like or pandas.DataFrame
-            NaN and None mean that there is no entry.
-        labels, columns : sequence, optional
-            Names of the rows and of the columns. A frame brings its own; otherwise rows are
-            numbered from 0 and columns are named as the rows.
-        both_ways : {"once", "sum", "ends", "arrows"}, optional
-            As in `from_edges`.
-        """
-        return cls._from_table(converters.matrix_table(matrix, labels, columns), both_ways, "sum")
-
-    @classmethod
-    def from_networkx(
-        cls,
-        graph: Any,
-        *,
-        weight: str | None = None,
-        unlinked: str | None = None,
-        both_ways: str | None = None,
-        repeats: str = "sum",
-    ) -> Self:
-        """Make an instance from a networkx graph of any kind, in the order of its nodes.
-
-        Parameters
-        ----------
-        graph : networkx.Graph
-        weight : str, optional
-            The edge attribute that holds the weight, if it has none of the usual names.
-        unlinked : str, optional
-            The node attribute that holds the unlinked height, if not ``unlinked`` or ``weight``.
-        both_ways, repeats : str, optional
-            As in `from_edges`.
-        """
-        table = converters.networkx_table(graph, weight, unlinked)
-        return cls._from_table(table, both_ways, repeats)
 
     @property
     def rules(self) -> Rules:
@@ -327,18 +217,10 @@ class Instance:
         >>> [bar.unlinked for bar in whole.folded(top_links=1).bars]
         [(), (1,), (1,)]
         """
-        if top is None and top_links is None and min_weight is None and not no_unlinked:
+        limits = Limits(top, top_links, min_weight, no_unlinked, merge_equal)
+        if not limits.any_is_set:
             return self
-        smaller = fold(
-            self.bars,
-            self.links,
-            self.folding,
-            top=top,
-            top_links=top_links,
-            min_weight=min_weight,
-            no_unlinked=no_unlinked,
-            merge_equal=merge_equal,
-        )
+        (smaller,) = fold([Parts(self.bars, self.links, self.folding)], limits)
         return self._rebuilt(*smaller) if smaller.notes else self
 
     def _rebuilt(

@@ -3,16 +3,17 @@
 The public classes keep these private. Users get the same facts from `Instance.geometry`.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from lbc_models.basics.numbers import Array, Exact
-from lbc_models.conversion.edge_table import EdgeTable
+from lbc_models.problem.folding import Parts
 from lbc_models.problem.instance import Instance
 from lbc_models.problem.instance_file import Content
 from lbc_models.problem.integer_geometry import IntegerGeometry
 from lbc_models.problem.layout import Layout, LayoutArrays
 from lbc_models.problem.layout import geometry_of as geometry_of
+from lbc_models.problem.parts import Bar
 from lbc_models.problem.result import Result
 
 
@@ -34,9 +35,19 @@ def size_of(instance: Instance) -> str:
     return instance._size()
 
 
-def instance_from_table(table: EdgeTable, both_ways: str | None, repeats: str) -> Instance:
-    """The instance that the reading rules make of a table."""
-    return Instance._from_table(table, both_ways, repeats)
+def instance_of(content: Content, notes: Iterable[str] = ()) -> Instance:
+    """An instance with validated content, and the notes of its reading."""
+    return Instance._of(content, notes)
+
+
+def rebuilt(instance: Instance, parts: Parts) -> Instance:
+    """An instance with other bars and links, which keeps its title, rules, origin and notes."""
+    return instance._rebuilt(*parts)
+
+
+def with_bars(instance: Instance, bars: Sequence[Bar]) -> Instance:
+    """As `rebuilt`, with the same links and record of folding."""
+    return instance._rebuilt(bars, instance.links, instance.folding)
 
 
 def layout_of(instance: Instance, geometry: IntegerGeometry, stacking: Array) -> Layout:

@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from decimal import Decimal
 from typing import NamedTuple
 
 from lbc_models.basics.numbers import Array, Exact, Number, add, exact
@@ -52,6 +53,11 @@ class Bar:
     unlinked_colors: tuple[str | None, ...] = field(default=(), repr=False, kw_only=True)
     group: str | None = field(default=None, repr=False, kw_only=True)
 
+    @property
+    def exact_unlinked(self) -> tuple[Decimal, ...]:
+        """The unlinked heights, each as a `Decimal`, so that they can be added up."""
+        return _decimals(self.unlinked)
+
 
 @dataclass(frozen=True)
 class Link:
@@ -62,6 +68,19 @@ class Link:
     directed: bool = False
     label: str | None = None
     color: str | None = None
+
+    @property
+    def exact_weights(self) -> tuple[Decimal, ...]:
+        """The weights, each as a `Decimal`, so that they can be added up.
+
+        `weights` has a float where that loses no digit and a `Decimal` elsewhere, and Python does
+        not add the two.
+        """
+        return _decimals(self.weights)
+
+
+def _decimals(heights: Iterable[Number]) -> tuple[Decimal, ...]:
+    return tuple(Decimal(exact(height, "a height")) for height in heights)
 
 
 @dataclass(frozen=True)

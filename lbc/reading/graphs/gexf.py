@@ -25,6 +25,8 @@ def gexf_graph(text: str) -> Graph:
             reader.read(element)
     graph = reader.graph
     graph.note_other_graphs(graphs)
+    if reader.edge_types and None not in reader.edge_types:
+        graph.is_directed = "directed" in reader.edge_types
     if reader.has_hierarchy:
         graph.notes.append("read every node as a bar, and left out which node lies in which")
     if reader.has_times:
@@ -39,6 +41,7 @@ class _GexfReader:
         self.declared: dict[tuple[str, str], tuple[str, str]] = {}
         self.undeclared: set[tuple[str, str]] = set()
         self.edge_type: str | None = None
+        self.edge_types: set[str | None] = set()
         self.has_hierarchy = self.has_times = False
 
     def read(self, element: Element) -> None:
@@ -81,8 +84,10 @@ class _GexfReader:
     def read_edge(self, edge: Element) -> None:
         source, target, data = edge.require("source"), edge.require("target"), self.data(edge)
         self.graph.edges.append((source, target, data, edge.place))
-        if edge.attributes.get("type", self.edge_type) == "mutual" and source != target:
-            self.graph.edges.append((target, source, data, edge.place))
+        edge_type = edge.attributes.get("type", self.edge_type)
+        self.edge_types.add(edge_type)
+        if edge_type == "mutual" and source != target:
+            self.graph.return_edges.append((target, source, data, edge.place))
 
     def data(self, element: Element) -> dict[str, object]:
         """Its attribute values. What it says itself comes first, unless they change in time."""

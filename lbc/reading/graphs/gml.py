@@ -35,6 +35,8 @@ def gml_graph(text: str) -> Graph:
             records[key.lower()].append((_attributes(value), f"line {value.line}"))
         else:
             graph.attributes.append(key)
+            if key.lower() == "directed":
+                graph.is_directed = value == 1
     names = _add_nodes(graph, records["node"])
     for data, place in records["edge"]:
         source, target = (_end(data, key, names, place) for key in ("source", "target"))

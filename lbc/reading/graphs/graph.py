@@ -4,14 +4,16 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Any, TypeAlias
+from typing import Any, Self, TypeAlias
 
 from lbc.reading.files import MAX_DEPTH
+from lbc.reading.options import ReadOptions
 from lbc_models.basics.numbers import exact
 from lbc_models.basics.text import counted, listing, quote
 from lbc_models.conversion import columns, converters
 from lbc_models.conversion.converters import Attributes, Edge, Node
-from lbc_models.conversion.edge_table import EdgeTable, name_key
+from lbc_models.conversion.edge_table import EdgeTable
+from lbc_models.conversion.names import name_key
 from lbc_models.errors import InputError, warn
 
 #: The names of its nodes, its attributes, and its place in the file.
@@ -38,6 +40,10 @@ class Graph:
     nodes: list[Node] = field(default_factory=list)
     edges: list[Edge] = field(default_factory=list)
     hyperedges: list[Hyperedge] = field(default_factory=list)
+    #: The ways back of edges that run both ways. They count only where directions are shown.
+    return_edges: list[Edge] = field(default_factory=list)
+    #: What the file declares, if anything.
+    is_directed: bool | None = None
     #: The values that a "node", "edge" or "hyperedge" has where it gives none.
     defaults: dict[str, dict[str, object]] = field(default_factory=lambda: defaultdict(dict))
     #: The names of the attributes of the graph as a whole.
@@ -47,6 +53,11 @@ class Graph:
     #: Whether the format's usual readers accept a node that is declared twice, or not at all.
     is_lenient: bool = False
     notes: list[str] = field(default_factory=list)
+
+    @classmethod
+    def of_networkx(cls, graph: Any) -> Self:
+        """The nodes and edges of a networkx graph."""
+        return cls(*converters.networkx_items(graph), is_directed=graph.is_directed())
 
     def note_other_graphs(self, count: int, noun: str = "graph") -> None:
         """Say that this is the first of so many in the file."""
@@ -68,17 +79,20 @@ def labels_as_names(ids: Sequence[str], labels: Sequence[str | None]) -> list[st
     return usable if len(set(usable)) == len(ids) else list(ids)
 
 
-def add_to_table(graph: Graph, table: EdgeTable, weight: str | None, unlinked: str | None) -> None:
+def add_to_table(graph: Graph, table: EdgeTable, options: ReadOptions) -> None:
     """Add a graph's bars and links, and say what was left out."""
     # What a node table says of a bar replaces what the graph says.
     nodes = [node for node in graph.nodes if node[0] not in table.bars]
-    unlinked = None if table.bars else unlinked
+    unlinked, group = (None, None) if table.bars else (options.unlinked, options.group)
+    weight, table.declared_directed = options.weight, graph.is_directed
+    if options.both_ways in ("ends", "arrows"):
+        graph.edges += graph.return_edges
     if graph.is_lenient:
         nodes = _merge_repeated(nodes)
-    _fill_defaults(nodes, graph.defaults["node"], unlinked)
+    _fill_defaults(nodes, graph.defaults["node"], unlinked, group)
     _fill_defaults(graph.edges, graph.defaults["edge"], weight)
     _fill_defaults(graph.hyperedges, graph.defaults["hyperedge"], weight)
-    converters.add_nodes(table, [_without_nan(node) for node in nodes], unlinked)
+    converters.add_nodes(table, [_without_nan(node) for node in nodes], unlinked, group)
     if graph.is_lenient:
         _add_undeclared(graph, table)
     if not table.bars and not graph.edges:
@@ -86,7 +100,7 @@ def add_to_table(graph: Graph, table: EdgeTable, weight: str | None, unlinked: s
     converters.add_edges(table, graph.edges, weight)
     _add_hyperedges(graph.hyperedges, table, weight)
     table.notes += graph.notes
-    _report_attributes(graph, nodes, table, unlinked)
+    _report_attributes(graph, nodes, table, unlinked, group)
 
 
 def _merge_repeated(nodes: list[Node]) -> list[Node]:
@@ -104,10 +118,10 @@ def _merge_repeated(nodes: list[Node]) -> list[Node]:
 
 
 def _fill_defaults(
-    records: Iterable[tuple[Any, ...]], defaults: dict[str, object], chosen: str | None
+    records: Iterable[tuple[Any, ...]], defaults: dict[str, object], *chosen: str | None
 ) -> None:
     """Only those that may be used: all of them on every record could be far more than the file."""
-    wanted = {*_USUAL_NAMES, name_key(chosen or "")}
+    wanted = {*_USUAL_NAMES, *(name_key(name) for name in chosen if name)}
     usable = {key: value for key, value in defaults.items() if name_key(key) in wanted}
     for *_, data, _ in records if usable else ():
         for key, value in usable.items():
@@ -164,7 +178,7 @@ def _keys(records: Iterable[Attributes]) -> list[str]:
 
 
 def _report_attributes(
-    graph: Graph, nodes: list[Node], table: EdgeTable, unlinked: str | None
+    graph: Graph, nodes: list[Node], table: EdgeTable, unlinked: str | None, group: str | None
 ) -> None:
     keys = {
         "node": _keys(data for _, data, _ in nodes),
@@ -182,7 +196,9 @@ def _report_attributes(
     for owner, names in keys.items():
         names = list(dict.fromkeys([*names, *graph.defaults[owner]]))
         used = {heights.get(owner), *converters.style_keys(names, columns.LABEL_NAMES).values()}
-        if unused := [n for n in names if n not in used and name_key(n) not in _NOT_DATA]:
+        # An attribute called "group" has a note of its own.
+        unnamed = _NOT_DATA | ({name_key(group or "group")} if owner == "node" else set())
+        if unused := [n for n in names if n not in used and name_key(n) not in unnamed]:
             parts.append(f"{owner} attributes {listing(unused, 8)}")
     if parts:
         table.notes.append("left out the " + "; the ".join(parts))

@@ -23,6 +23,8 @@ def graphml_graph(text: str) -> Graph:
     for element in elements(text, ("graphml", "graph")):
         if element.tag == "graph":
             graphs += 1
+            if graphs == 1 and "edgedefault" in element.attributes:
+                reader.graph.is_directed = element.attributes["edgedefault"] == "directed"
         elif graphs <= 1:
             reader.read(element)
     graph = reader.graph
@@ -56,6 +58,8 @@ class _GraphmlReader:
             case "edge":
                 ends = element.require("source"), element.require("target")
                 self.graph.edges.append((*ends, self.data(element), element.place))
+                if element.attributes.get("directed") == "true":
+                    self.graph.is_directed = True
             case "hyperedge":
                 self.read_hyperedge(element)
             case "data" if not element.children and element.text.strip():

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 from lbc.reading.graphs.graph import Graph
 from lbc_models.basics.text import quote
 from lbc_models.conversion import columns
-from lbc_models.conversion.edge_table import name_key
+from lbc_models.conversion.names import name_key
 from lbc_models.errors import InputError, warn
 from lbc_models.problem.instance_file import require_list, require_object
 
@@ -49,6 +49,8 @@ def node_link_graph(document: Mapping[str, Any]) -> Graph:
     if node_key == "items":
         _name_strength_weight(links)
     graph = Graph(is_lenient=not nodes)
+    if isinstance(document.get("directed"), bool):
+        graph.is_directed = document["directed"]
     graph.edges = [
         (source, target, link.data, link.place)
         for link, (source, target) in zip(links, _ends(links, nodes, key, names), strict=True)

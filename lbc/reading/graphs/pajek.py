@@ -76,6 +76,11 @@ def pajek_graph(text: str) -> Graph:
             _read_matrix(section, network)
         else:
             _read_links(section, network)
+    filled = {section.kind for section in sections if next(section.lines(), None)}
+    if filled & {"arcs", "arcslist"}:
+        graph.is_directed = True
+    elif filled <= {"edges", "edgeslist"}:
+        graph.is_directed = False
     names = _add_nodes(graph, network, f"line {vertices.line}")
     for source, target, weight, place in network.links:
         for end in (source, target):

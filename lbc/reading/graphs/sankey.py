@@ -28,7 +28,7 @@ def sankey_graph(trace: Mapping[str, Any]) -> Graph:
             f"link: there are {counted(len(sources), 'source')}, "
             f"{counted(len(targets), 'target')} and {counted(len(values), 'value')}"
         )
-    graph = Graph(is_lenient=True)
+    graph = Graph(is_lenient=True, is_directed=True)
     names = _add_nodes(graph, node)
     styles, blanks = _styles(link, "link"), []
     for i, (source, target, value) in enumerate(zip(sources, targets, values, strict=True)):

@@ -54,12 +54,13 @@ class Shapes(NamedTuple):
 
 
 def clean(cell: str) -> str:
-    """A cell without padding, and with accents in one form."""
+    """A cell without padding, and with its accents and spaces in one form."""
     if cell.isascii():
         return cell.strip()
     if cell.startswith(STORED_MARK):
         return Stored(cell[1:])
-    return unicodedata.normalize("NFC", cell.strip().strip("\ufeff\u200b").strip())
+    spaced = cell.replace("\xa0", " ").replace("\u202f", " ")
+    return unicodedata.normalize("NFC", spaced.strip().strip("\ufeff\u200b").strip())
 
 
 def group(keys: Array) -> tuple[Array, Array]:

@@ -55,6 +55,13 @@ def text_grid(text: str, delimiter: str | None) -> Grid:
     return replace(grid_of(csv_chunks(text, delimiter), "line"), delimiter=delimiter)
 
 
+def without_rule(table: Grid) -> Grid:
+    """Leave out the line of dashes that Markdown and database shells put below a header."""
+    if len(table) > 2 and re.fullmatch(r"[-+: ]*---[-+: ]*", " ".join(table.row(1).cells)):
+        return table[table.number != table.number[1]]
+    return table
+
+
 def _commonest_delimiter(text: str) -> str:
     """The delimiter that splits most lines, and most evenly. Names have spaces, so that is last."""
     scores = {}

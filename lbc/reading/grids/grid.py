@@ -1,6 +1,6 @@
 """Rows of cells, as every kind of table file is read into them."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lbc.reading import files
-from lbc.reading.grids.cells import BLOCK, Cells, Column
+from lbc.reading.grids.cells import BLOCK, STORED_MARK, Cells, Column, Stored
 from lbc_models.basics.numbers import Array
 from lbc_models.basics.text import counted
 from lbc_models.errors import InputError
@@ -89,6 +89,24 @@ class Grid:
         fitting = int(np.searchsorted(self.width[:SAMPLE].cumsum(), _SAMPLE_CELLS))
         return [self.row(i) for i in range(min(len(self), max(fitting, _WIDE_SAMPLE)))]
 
+    @cached_property
+    def spread(self) -> list[Row]:
+        """As many rows as `sample` has, from all over the table."""
+        if len(self.sample) == len(self):
+            return self.sample
+        return [self.row(i) for i in spread_over(len(self), len(self.sample))]
+
+    def without_columns(self, columns: Collection[int]) -> "Grid":
+        """The same rows without these columns."""
+
+        def kept(row: Row) -> list[str]:
+            cells = (cell for i, cell in enumerate(row.cells) if i not in columns)
+            return [STORED_MARK + cell if isinstance(cell, Stored) else cell for cell in cells]
+
+        rows = ((int(self.number[i]), kept(self.row(i))) for i in range(len(self)))
+        smaller = grid_of(chunks_of(rows), self.unit)
+        return replace(smaller, delimiter=self.delimiter, has_names=self.has_names)
+
     def ids(self, columns: Sequence[int]) -> Array:
         """The ids of the cells in these columns, row by row."""
         require_cells(len(self) * len(columns))
@@ -109,6 +127,13 @@ class Grid:
                 f"{self.place(row)} has {self.width[row]} cells, and the table has "
                 f"{counted(width, 'column')}; does a name or number need quotation marks?"
             )
+
+
+def spread_over(length: int, count: int) -> list[int]:
+    """Up to ``count`` positions from all over a sequence."""
+    # Steps of the golden ratio never fall in with the period of a sorted table.
+    shares = np.arange(count) * (5**0.5 - 1) / 2 % 1
+    return sorted(set((shares * length).astype(int).tolist()))
 
 
 def require_cells(count: int) -> None:

@@ -1,6 +1,5 @@
 """JSON records and Parquet as grids."""
 
-import ast
 import io
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -13,18 +12,21 @@ from lbc.reading.grids import grid
 from lbc.reading.grids.cells import STORED_MARK
 from lbc.reading.grids.grid import Grid, chunks_of, grid_of
 from lbc.reading.grids.progress import with_progress
-from lbc_models.basics.text import printable, quote
+from lbc_models.basics.text import listing, printable, quote
+from lbc_models.conversion.columns import usual_ends
 from lbc_models.errors import InputError
 
 _BATCH = 2048
 
 
-def _named(header: Sequence[str], rows: Iterable[Sequence[str]]) -> Grid:
+def named_grid(header: Sequence[str], rows: Iterable[Sequence[str]]) -> Grid:
+    """Rows under a header that is known to be one."""
     numbered = enumerate(chain([header], rows))
     return replace(grid_of(chunks_of(numbered), "record"), has_names=True)
 
 
-def _cell(value: object) -> str:
+def cell_text(value: object) -> str:
+    """A value as a cell holds it. A number is marked, so that no regional format applies."""
     if isinstance(value, str):
         return value
     if isinstance(value, int | float | Decimal) and not isinstance(value, bool):
@@ -63,10 +65,10 @@ def _count_values_first(text: str) -> None:
         grid.require_cells(count)
 
 
-def json_grid(document: object, of_sets: bool) -> Grid | None:
+def json_grid(document: object, of_sets: bool, notes: list[str]) -> Grid | None:
     """The table in parsed JSON, if it has one of the forms in which programs write tables."""
     if isinstance(document, list):
-        return _list_grid(document)
+        return list_grid(document)
     if not isinstance(document, Mapping) or not document or {"format", "bars"} & document.keys():
         return None
     columns, data = document.get("columns"), document.get("data")
@@ -74,25 +76,42 @@ def json_grid(document: object, of_sets: bool) -> Grid | None:
         index = document.get("index")
         if isinstance(index, list) and len(index) == len(document["data"]):
             labelled = zip(index, document["data"], strict=True)
-            return _list_grid([["", *columns], *([label, *row] for label, row in labelled)])
-        return _list_grid([columns, *document["data"]])
-    lists = [value for value in document.values() if _is_list_of(value, dict)]
+            return list_grid([["", *columns], *([label, *row] for label, row in labelled)])
+        return list_grid([columns, *document["data"]])
+    lists = {key: value for key, value in document.items() if _is_list_of(value, dict)}
     if lists:
-        return _list_grid(lists[0]) if len(lists) == 1 and "bars" not in lists[0][0] else None
+        is_instance = any("bars" in records[0] for records in lists.values())
+        return None if is_instance else list_grid(_list_of_links(lists, notes))
     if of_sets and _is_list_of(list(document.values()), list):
         # Sets that list their items have different lengths.
         rows = zip_longest(*document.values())
-        return _named(list(document), (list(map(_cell, row)) for row in rows))
+        return named_grid(list(document), (list(map(cell_text, row)) for row in rows))
     return _columns_grid(document)
+
+
+def _list_of_links(lists: dict[str, list[Any]], notes: list[str]) -> list[Any]:
+    """The only list of records, or the only one whose records name a source and a target."""
+    if len(lists) == 1:
+        return next(iter(lists.values()))
+    keys = [key for key, records in lists.items() if usual_ends(list(records[0]))]
+    if len(keys) != 1:
+        raise InputError(
+            f"the links could be in any of the lists {listing(keys or lists)}; "
+            "save the right one on its own, or call it 'links'"
+        )
+    others = listing(key for key in lists if key != keys[0])
+    notes.append(f"read the list {quote(keys[0])} as the links, and left out {others}")
+    return lists[keys[0]]
 
 
 def _is_list_of(value: object, kind: type) -> bool:
     return isinstance(value, list) and bool(value) and all(isinstance(v, kind) for v in value)
 
 
-def _list_grid(items: list[Any]) -> Grid:
+def list_grid(items: list[Any]) -> Grid:
+    """A list of rows, or of records."""
     if _is_list_of(items, list):
-        rows = ((number, list(map(_cell, row))) for number, row in enumerate(items, 1))
+        rows = ((number, list(map(cell_text, row))) for number, row in enumerate(items, 1))
         return grid_of(chunks_of(rows), "record")
     for number, item in enumerate(items, 1):
         if not isinstance(item, dict):
@@ -101,7 +120,7 @@ def _list_grid(items: list[Any]) -> Grid:
     keys = list(dict.fromkeys(chain.from_iterable(records)))
     grid.require_cells(len(keys) * len(records))
     shown = with_progress(records, len(records), "reading records")
-    return _named(keys, ([_cell(record.get(key)) for key in keys] for record in shown))
+    return named_grid(keys, ([cell_text(record.get(key)) for key in keys] for record in shown))
 
 
 def _flat(record: dict[str, Any]) -> dict[str, Any]:
@@ -125,12 +144,14 @@ def _columns_grid(document: Mapping[str, Any]) -> Grid | None:
     if len(columns) < 2:
         return None
     if _is_list_of(columns, list) and len(set(map(len, columns))) == 1:
-        return _named(list(document), (list(map(_cell, r)) for r in zip(*columns, strict=True)))
+        return named_grid(
+            list(document), (list(map(cell_text, r)) for r in zip(*columns, strict=True))
+        )
     if _is_list_of(columns, dict):
         labels = dict.fromkeys(chain.from_iterable(columns))
         grid.require_cells(len(labels) * len(columns))
-        rows = ([label, *(_cell(column.get(label)) for column in columns)] for label in labels)
-        return _named(["", *document], rows)
+        rows = ([label, *(cell_text(column.get(label)) for column in columns)] for label in labels)
+        return named_grid(["", *document], rows)
     return None
 
 
@@ -157,7 +178,7 @@ def parquet_grid(data: bytes) -> Grid:
             names = _without_shared_levels(names, index)
         order = sorted(range(len(names)), key=lambda i: names[i] not in index)
         header = ["" if names[i].startswith("__index_level_") else names[i] for i in order]
-        return _named(header, _parquet_rows(file, order))
+        return named_grid(header, _parquet_rows(file, order))
     except (InputError, MemoryError):
         raise
     except Exception as error:
@@ -168,11 +189,18 @@ def parquet_grid(data: bytes) -> Grid:
 
 def _without_shared_levels(names: list[str], index: list[object]) -> list[str]:
     """pandas names a pivot table's columns ('sum', 'A'), ('sum', 'B'), which are A and B."""
+    import ast
+
     levels = {name: ast.literal_eval(name) for name in names if name not in index}
-    *upper, _ = zip(*levels.values(), strict=True)
-    telling = [depth for depth, level in enumerate(upper) if len(set(level)) > 1] + [-1]
-    joined = {name: " ".join(str(parts[d]) for d in telling) for name, parts in levels.items()}
+    joined = dict(zip(levels, joined_levels(list(levels.values())), strict=True))
     return [joined.get(name, name) for name in names]
+
+
+def joined_levels(names: Sequence[tuple[object, ...]]) -> list[str]:
+    """Names of several levels as text, without the upper levels that all of them share."""
+    *upper, _ = zip(*names, strict=True)
+    telling = [depth for depth, level in enumerate(upper) if len(set(level)) > 1] + [-1]
+    return [" ".join(str(parts[depth]) for depth in telling) for parts in names]
 
 
 def _parquet_rows(file: Any, order: list[int]) -> Iterator[Sequence[str]]:
@@ -191,7 +219,7 @@ def _parquet_cells(column: Any) -> list[str]:
         text_of = dict(zip(used.to_pylist(), texts, strict=True))
         return [text_of[index] for index in column.indices.to_pylist()]
     if not pyarrow.types.is_floating(column.type):
-        return list(map(_cell, column.to_pylist()))
+        return list(map(cell_text, column.to_pylist()))
     # Arrow writes the shortest decimal of a float's own precision: 0.1, not 0.10000000149.
     texts = column.cast(pyarrow.string()).to_pylist()
     return ["" if text in (None, "nan") else STORED_MARK + text for text in texts]

@@ -17,6 +17,7 @@ from lbc.reading.grids.grid import Grid, chunks_of, grid_of
 from lbc.reading.grids.progress import with_progress
 from lbc_models.basics.numbers import spell
 from lbc_models.basics.text import counted, listing, printable, quote
+from lbc_models.conversion.names import name_key
 from lbc_models.errors import InputError, warn
 
 _LAST_ROW = 1_048_576
@@ -26,6 +27,8 @@ _MERGE = re.compile(_TAG + rb"""mergeCell\s+ref=["']([A-Z]{1,3})(\d+):[A-Z]{1,3}
 _HIDDEN = re.compile(_TAG + rb"""(row|col)\s[^<>]*\bhidden=["'](?:1|true)""")
 _FORMULA = re.compile(_TAG + rb"f[\s>/]")
 _NEVER_COMPUTED = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
+#: Names of sheets that describe the data on another sheet.
+_ABOUT_THE_DATA = {"metadata", "meta", "notes", "readme", "about", "info", "contents", "cover"}
 _SAVE_AGAIN = "open the workbook in a spreadsheet program, recalculate it and save it"
 
 
@@ -171,6 +174,7 @@ def _choose_sheet(book: Any, name: str | None) -> str:
             return titles[int(name) - 1]
         raise InputError(f"--sheet: there is no sheet {quote(name)}; there are {listing(titles)}")
     tables = [t for t in titles if book[t].sheet_state == "visible" and _holds_table(book[t])]
+    tables = [title for title in tables if name_key(title) not in _ABOUT_THE_DATA] or tables
     if len(tables) > 1:
         raise InputError(f"the sheets {listing(tables)} all hold tables; choose one with --sheet")
     return (tables or titles)[0]

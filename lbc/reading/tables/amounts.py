@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from lbc.reading.context import Reading
 from lbc.reading.grids.cells import Cells, Shapes, group
 from lbc.reading.grids.grid import Grid
-from lbc.reading.tables.context import Reading
 from lbc.reading.tables.number_format import NumberFormat, is_missing, is_withheld
 from lbc_models.basics.numbers import EXACT, INT64_ROOM, Array, Exact, from_units, to_units
 from lbc_models.basics.text import counted, quote
@@ -83,6 +83,10 @@ def read_amounts(
     in_file_order = [shape for shape in np.argsort(firsts).tolist() if given[shape]]
     examples = [(place(*divmod(int(firsts[s]), len(columns))), texts[s]) for s in in_file_order]
     numbers = NumberFormat(examples, grid.delimiter, reading.options.decimal, reading.table.notes)
+    if numbers.unit or numbers.mark != ".":
+        reading.table.record(
+            unit=numbers.unit or reading.table.origin.unit, decimal_mark=numbers.mark
+        )
     values: list[Exact] = [0] * len(texts)
     for shape, (where, text) in zip(in_file_order, examples, strict=True):
         values[shape] = numbers.read(text, where)

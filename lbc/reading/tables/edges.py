@@ -2,23 +2,26 @@
 
 import numpy as np
 
+from lbc.reading.context import Reading
 from lbc.reading.grids.cells import Column, group, group_rows
 from lbc.reading.grids.grid import Grid
 from lbc.reading.grids.progress import with_progress
 from lbc.reading.tables.amounts import Amounts, column_amounts, warn_of_blanks
-from lbc.reading.tables.context import Reading
 from lbc.reading.tables.number_format import is_number, is_text, mostly_numbers
+from lbc.reading.tables.selection import Selection, panel_rows, select, summed_over
 from lbc.reading.tables.shape import (
     edge_header,
     has_header,
     without_remarks,
     without_repeated_header,
     without_side_notes,
+    without_units,
 )
 from lbc.reading.tables.totals import adds_up, find_totals, names_total, note_totals
 from lbc_models.basics.numbers import Array
 from lbc_models.basics.text import counted, listing, quote
 from lbc_models.conversion import columns, converters
+from lbc_models.conversion.edge_table import EdgeTable
 from lbc_models.errors import InputError, warn
 
 #: Totals are looked for where sources times targets are at most so many.
@@ -32,16 +35,27 @@ def read_edges(grid: Grid, reading: Reading) -> None:
         raise InputError(
             f"{head.place}: found one column, and links need two; is --delimiter needed?"
         )
-    if has_header(grid, reading.options):
+    if has_header(grid, reading):
         header, body = edge_header(grid, reading)
         body = without_repeated_header(without_remarks(body), header, reading)
+        body = without_units(body, header, reading)
     else:
         header, body = _numbered_columns(grid, reading), without_remarks(grid)
-    found = _choose_columns(header, body, reading)
-    body = without_side_notes(_without_units(body, found, reading), len(header))
+    options, selection = reading.options, select(header, body, reading)
+    profiles = _profiles(header, body, selection, reading)
+    chosen = options.source, options.target, options.weight
+    among_kept = columns.edge_columns(
+        list(profiles.values()), *chosen, reading.table.notes, options.count_rows
+    )
+    kept = list(profiles)
+    weight = None if among_kept.weight is None else kept[among_kept.weight]
+    found = columns.EdgeColumns(kept[among_kept.source], kept[among_kept.target], weight)
+    if columns.names_a_direction(header[found.source], header[found.target]):
+        reading.table.declared_directed = True
+    body = without_side_notes(body, len(header))
     body.require_width(len(header))
     if len(body):
-        _EdgeList(header, body, found, reading).add()
+        _EdgeList(profiles, body, found, selection, reading).add()
 
 
 def _numbered_columns(grid: Grid, reading: Reading) -> list[str]:
@@ -53,43 +67,29 @@ def _numbered_columns(grid: Grid, reading: Reading) -> list[str]:
             f"there is no header over these {width} columns; choose them by number, as in "
             "--no-header --source 1 --target 2 --weight 3, or read a matrix with --matrix"
         )
-    look = columns.label_look([row.at(2) for row in grid.sample])
-    if look not in (None, "row numbers") and len(grid) > 1 and not options.count_rows:
-        raise InputError(
-            f"there is no header, and the numbers of column 3 look like {look}; read them as "
-            "weights with --weight 3, or count the rows with --count-rows"
-        )
     third = [row.at(2) for row in grid.sample]
+    if len(grid) > 1 and not options.count_rows:
+        columns.warn_of_look("3", columns.label_look(third))
     is_worded = any(map(is_text, third)) and not any(map(is_number, third))
     usual = ["source", "target", "text" if is_worded else "weight"][:width]
     reading.note(f"found no header, so the columns are {', '.join(usual)}")
     return usual
 
 
-def _choose_columns(header: list[str], body: Grid, reading: Reading) -> columns.EdgeColumns:
-    options, kept, profiles = reading.options, reading.kept(header), []
-    for i in kept:
+def _profiles(
+    header: list[str], body: Grid, selection: Selection, reading: Reading
+) -> dict[int, columns.Profile]:
+    """The columns that are not dropped, by position. All rows tell what they hold."""
+    profiles = {}
+    has_named_ends = columns.usual_ends(header) is not None
+    for i in reading.kept(header):
         cells = [row.at(i) for row in body.sample]
         if not any(cells) and len(body) > len(cells) and len(header) < 100:
             cells = body.column(i).texts[: len(cells)]
-        profiles.append(columns.Profile(header[i], cells, mostly_numbers(cells)))
-    chosen = options.source, options.target, options.weight
-    source, target, weight = columns.edge_columns(
-        profiles, *chosen, reading.table.notes, options.count_rows
-    )
-    return columns.EdgeColumns(kept[source], kept[target], None if weight is None else kept[weight])
-
-
-def _without_units(body: Grid, found: columns.EdgeColumns, reading: Reading) -> Grid:
-    """Leave out a first row that describes the columns, with a unit or with tags such as #loc."""
-    if len(body) < 2 or found.weight is None:
-        return body
-    row = body.row(0)
-    has_no_ends = {row.at(found.source)[:1], row.at(found.target)[:1]} <= {"", "#"}
-    if not (has_no_ends and is_text(row.at(found.weight))):
-        return body
-    reading.note(f"skipped {row.place}, which continues the header")
-    return body[1:]
+        spread = () if has_named_ends else [row.at(i) for row in body.spread]
+        is_numeric, picks_rows = mostly_numbers(cells), i in selection.columns
+        profiles[i] = columns.Profile(header[i], cells, is_numeric, picks_rows, spread)
+    return profiles
 
 
 def _filled_down(names: Column, heading: str, partners: Column) -> Column:
@@ -110,8 +110,16 @@ class _EdgeList:
     """An edge list's columns, and which of its rows still count."""
 
     def __init__(
-        self, header: list[str], body: Grid, found: columns.EdgeColumns, reading: Reading
+        self,
+        profiles: dict[int, columns.Profile],
+        body: Grid,
+        found: columns.EdgeColumns,
+        selection: Selection,
+        reading: Reading,
     ) -> None:
+        header = {i: str(profile.name) for i, profile in profiles.items()}
+        self._others = {i: profile for i, profile in profiles.items() if i not in found}
+        self._selection = selection
         self._header, self._body, self._found, self._reading = header, body, found, reading
         self._sources, self._targets = body.column(found.source), body.column(found.target)
         if found.source < found.target:
@@ -121,9 +129,9 @@ class _EdgeList:
         self._weight_name = "" if found.weight is None else header[found.weight]
         # A dropped row's number is never read, so that it may be negative or no number at all.
         self._dropped = self._sources.where(reading.drops) | self._targets.where(reading.drops)
-        readable = body.blanking(self._dropped)
+        self._counts = selection.rows & ~self._dropped
+        readable = body.blanking(~self._counts)
         self._weights = column_amounts(readable, found.weight, self._weight_name, reading)
-        self._counts = ~self._dropped
 
     def add(self) -> None:
         """Add the bars and the rows to the edge table."""
@@ -134,11 +142,11 @@ class _EdgeList:
             self._skip_total_row()
             self._skip_total_bars()
         self._add_bars()
-        self._add_rows(np.flatnonzero(self._counts))
+        self._add_rows()
 
     def _skip_blank_weights(self) -> None:
         blank = self._counts & ~self._weights.given
-        if blank.all():
+        if np.array_equal(blank, self._selection.rows):
             raise InputError(
                 f"the column {quote(self._weight_name)} holds no numbers; choose another with "
                 "--weight, or count the rows with --count-rows"
@@ -213,7 +221,7 @@ class _EdgeList:
 
     def _add_bars(self) -> None:
         """In order of first appearance. A dropped bar's partners stay."""
-        rows = np.flatnonzero(self._counts | self._dropped)
+        rows = np.flatnonzero(self._counts | (self._dropped & self._selection.rows))
         first: dict[str, int] = {}
         for side, ends in enumerate((self._sources, self._targets)):
             seen = np.full(len(ends.texts), len(self._body))
@@ -224,15 +232,25 @@ class _EdgeList:
         for name in sorted(first, key=first.__getitem__):
             self._reading.table.bar(name)
 
-    def _styles(self) -> dict[str, Column]:
-        header = self._header
-        names = [header[i] for i in self._reading.kept(header) if i not in self._found]
+    def _add_rows(self) -> None:
+        """Add the rows to the table, and to their panels if there are any."""
+        reading, split = self._reading, self._selection.split
+        positions, names = list(self._others), [column.name for column in self._others.values()]
         styled = converters.style_keys(names, columns.LABEL_NAMES)
-        return {field: self._body.column(header.index(name)) for field, name in styled.items()}
+        styles = {f: self._body.column(positions[names.index(name)]) for f, name in styled.items()}
+        rows = np.flatnonzero(self._counts)
+        self._add_to(reading.table, rows, styles)
+        for panel, of_panel in () if split is None else panel_rows(split, self._counts, reading):
+            self._add_to(panel, of_panel, styles)
+        others = {i: c for i, c in self._others.items() if c.name not in styled.values()}
+        if others and reading.options.repeats != "keep":
+            keys = [self._sources, self._targets, *([] if split is None else [split.cells])]
+            codes, firsts = group_rows([key.codes[rows] for key in keys])
+            across = summed_over(self._body, others, rows, rows[firsts][codes])
+            reading.table.record(summed_over=tuple(across))
 
-    def _add_rows(self, rows: Array) -> None:
+    def _add_to(self, table: EdgeTable, rows: Array, styles: dict[str, Column]) -> None:
         """Rows that differ in nothing but their weight are summed here, unless repeats are kept."""
-        table, styles = self._reading.table, self._styles()
         keys = [self._sources, self._targets, *styles.values()]
         if self._reading.options.repeats == "keep":
             codes, firsts = group(np.arange(len(rows)))

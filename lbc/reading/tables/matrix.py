@@ -5,10 +5,10 @@ from itertools import takewhile
 
 import numpy as np
 
+from lbc.reading.context import Reading
 from lbc.reading.grids.grid import Grid, Row
 from lbc.reading.grids.progress import with_progress
 from lbc.reading.tables.amounts import Amounts, read_amounts
-from lbc.reading.tables.context import Reading
 from lbc.reading.tables.matrix_frame import Frame, joined, r_name
 from lbc.reading.tables.number_format import is_amount, is_text
 from lbc.reading.tables.shape import note_title, without_remarks
@@ -16,7 +16,7 @@ from lbc.reading.tables.totals import find_totals, names_total, note_totals
 from lbc_models.basics.numbers import Array
 from lbc_models.basics.text import counted, listing, quote
 from lbc_models.conversion import columns, converters
-from lbc_models.conversion.edge_table import TOTALS, name_key
+from lbc_models.conversion.names import TOTALS, name_key
 from lbc_models.errors import InputError, warn
 
 _CODE = re.compile(r"(?i)\b(codes?|id|fips|iso)$")
@@ -249,7 +249,8 @@ class _Matrix:
         if not (of_rows.sure or of_columns.sure):
             return amounts
         left_out = [names[i] for i in sorted(of_columns.sure)]
-        note_totals(left_out + [self._rows[i] for i in sorted(of_rows.sure)], self._reading)
+        left_out += [self._rows[i] for i in sorted(of_rows.sure)]
+        note_totals(left_out, self._reading, is_square=self._is_matched())
         return amounts.part(self._leave_out(of_rows.sure, of_columns.sure))
 
     def _without_placeholders(self, amounts: Amounts) -> Amounts:

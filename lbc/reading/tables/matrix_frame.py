@@ -5,12 +5,11 @@ Each rule gives a `Frame` or None, and `find_frame` tries them in order.
 
 import re
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import combinations, pairwise
 from typing import NamedTuple
 
 from lbc.reading.grids.grid import Grid, Row
 from lbc.reading.options import ReadOptions
-from lbc.reading.tables.context import Reading
 from lbc.reading.tables.number_format import (
     is_amount,
     is_missing,
@@ -24,6 +23,16 @@ from lbc_models.errors import InputError
 
 #: How many rows and columns may hold captions, codes and levels of labels.
 _MARGIN = 6
+#: The rules look at so many rows and columns of values. More would only slow down wide tables.
+_ROWS_SEEN, _COLUMNS_SEEN = 30, 50
+#: So many row labels are compared with the header. A long table need not match in its first few.
+_LABELS_SEEN = 100
+#: Labels have at most so many levels. With more, a title would be taken for the top level.
+_MOST_LEVELS = 3
+#: A source, a target and a weight. Only a table that is no wider can be an edge list by position.
+_LIST_WIDTH = 3
+#: Longer runs of digits are no counters, and converting them could be slow.
+_COUNTER_DIGITS = 9
 
 
 class Frame(NamedTuple):
@@ -37,9 +46,8 @@ class Frame(NamedTuple):
     first_row: int
 
 
-def find_frame(grid: Grid, first: int, reading: Reading) -> Frame | None:
+def find_frame(grid: Grid, first: int, options: ReadOptions) -> Frame | None:
     """The frame of a matrix whose table starts in the row ``first``, or None for an edge list."""
-    options = reading.options
     chosen = (options.source, options.target, options.weight) != (None, None, None)
     if not options.matrix and (chosen or options.count_rows or options.header is False):
         return None
@@ -70,13 +78,13 @@ def _is_value(cell: str) -> bool:
 
 def _is_run(cells: Sequence[str]) -> bool:
     """Whether cells count up in steps of one."""
-    if not all(cell.isdecimal() and len(cell) < 10 for cell in cells):
+    if not all(cell.isdecimal() and len(cell) <= _COUNTER_DIGITS for cell in cells):
         return False
     return all(int(b) == int(a) + 1 for a, b in pairwise(cells))
 
 
 def _only_numbers(rows: Sequence[Row], skip: int = 0) -> bool:
-    cells = [cell for row in rows[:30] for cell in row.cells[skip:50]]
+    cells = [cell for row in rows[:_ROWS_SEEN] for cell in row.cells[skip:_COLUMNS_SEEN]]
     return any(map(is_number, cells)) and all(is_number(c) or is_missing(c) for c in cells)
 
 
@@ -104,7 +112,7 @@ def _labels_lacking(grid: Grid, first: int, options: ReadOptions) -> Frame | Non
         labels = [row.cells[0] for row in body]
         if _is_run(head.cells) and count == width + 1 and options.matrix:
             return Frame([first], [], first + 1)
-        if width > 3 and _is_run(head.cells[1:]) and _is_run(labels):
+        if width > _LIST_WIDTH and _is_run(head.cells[1:]) and _is_run(labels):
             return Frame([first], [0], first + 1) if options.matrix or count == width else None
         if options.matrix:
             return Frame([], [], first)
@@ -141,7 +149,7 @@ def _starts_with_labels(rows: list[Row]) -> bool:
 
 def _links_numbered_bars(rows: list[Row]) -> bool:
     """Whether a small square of numbers is an edge list, whose ends recur or count up."""
-    if len(rows) > 3 or _has_square_traits(rows):
+    if len(rows) > _LIST_WIDTH or _has_square_traits(rows):
         return False
     ends = sorted({row.at(i) for row in rows for i in (0, 1)}, key=lambda end: (len(end), end))
     return all(map(str.isdecimal, ends)) and (len(ends) <= len(rows) + 1 or _is_run(ends))
@@ -152,11 +160,15 @@ def _matches(head: Row, column: int, below: list[Row]) -> int:
     labels = [row.at(column) for row in below if row.at(column)]
     heads = {name: i for i, name in enumerate(head.cells) if name and i != column}
     shared = heads.keys() & labels
-    if not shared and any(name.startswith("X") or "." in name for name in head.cells[:50]):
+    if not shared and any(
+        name.startswith("X") or "." in name for name in head.cells[:_COLUMNS_SEEN]
+    ):
         shared = heads.keys() & map(r_name, labels)
-    if len(shared) < 2 or 2 * len(shared) <= min(len(set(labels)), len(heads)):
+    are_most = len(shared) > min(len(set(labels)), len(heads)) / 2
+    if len(shared) < 2 or not are_most:
         return 0
-    if sum(map(_is_value, shared)) > len(shared) - 2:
+    words = [name for name in shared if not _is_value(name)]
+    if len(words) < 2:
         # Numbers match by chance, so all of them must, beside a corner that is no value.
         in_order = all(a == b for a, b in zip(labels, head.cells[column + 1 :], strict=False))
         is_whole = in_order or heads.keys() == set(labels)
@@ -165,15 +177,16 @@ def _matches(head: Row, column: int, below: list[Row]) -> int:
         ]
         if not is_whole or _repeats(labels) or any(map(_is_value, corner)):
             return 0
-    positions = sorted(heads[name] for name in shared)[:30]
-    cells = [row.at(i) for row in below[:30] for i in positions]
+    positions = sorted(heads[name] for name in shared)[:_COLUMNS_SEEN]
+    cells = [row.at(i) for row in below[:_ROWS_SEEN] for i in positions]
     amounts = sum(map(is_amount, cells))
+    # As in `mostly_numbers`, up to a third of the cells may be slips.
     return len(shared) if amounts and amounts >= 2 * sum(map(is_text, cells)) else 0
 
 
 def _matching_labels(grid: Grid, first: int, options: ReadOptions) -> Frame | None:
     """A row and a column that hold the same labels, wherever they stand near the edges."""
-    rows = grid[first:].sample[:100]
+    rows = grid[first:].sample[:_LABELS_SEEN]
     best, found = (False, 0), None
     for top, head in enumerate(rows[:_MARGIN]):
         blank, below = [*head.cells, ""].index(""), rows[top + 1 :]
@@ -181,7 +194,8 @@ def _matching_labels(grid: Grid, first: int, options: ReadOptions) -> Frame | No
             if not (count := _matches(head, column, below)):
                 continue
             is_worded = not mostly_numbers(row.at(column) for row in below)
-            # A symmetric matrix's first row of numbers matches its first column too.
+            # A symmetric matrix's first row of numbers matches its first column too. So only a
+            # caption for each side, such as From and To, may stand above labels that are numbers.
             is_top = top == 0 or (top == 1 and len(list(filter(None, rows[0].cells))) <= 2)
             is_fit = is_worded or (is_top and not names_ends(head, options))
             if is_fit and (is_worded, count) > best:
@@ -216,8 +230,10 @@ def _levels_of_labels(grid: Grid, first: int, options: ReadOptions) -> Frame | N
     head = rows[lowest].cells
     corner = next(i for i, cell in enumerate(head) if cell)
     left = max(left, corner) if corner < _MARGIN else left
-    cells = [cell for row in rows[start : start + 30] for cell in row.cells[left : left + 50]]
+    cells = [cell for row in rows[start:][:_ROWS_SEEN] for cell in row.cells[left:][:_COLUMNS_SEEN]]
     if len(head) < left + 2 or left > _MARGIN or not mostly_numbers(cells):
+        return None
+    if not options.matrix and _has_two_ends(grid[first + start :], left):
         return None
     header_rows = _distinguishing_rows(grid, first + lowest, left)
     if len(header_rows) == 1:
@@ -228,19 +244,25 @@ def _levels_of_labels(grid: Grid, first: int, options: ReadOptions) -> Frame | N
     return Frame(header_rows, label_columns, first + lowest + 1)
 
 
+def _has_two_ends(body: Grid, left: int) -> bool:
+    """Whether two label columns hold the same names, as in a list with a column for each year."""
+    labels = ([row.at(i) for row in body.spread] for i in range(left if left > 1 else 0))
+    return any(columns.share_names(*pair) for pair in combinations(labels, 2))
+
+
 def _starts_values(row: Row) -> bool:
-    values = [i for i, cell in enumerate(row.cells[:50]) if i and _is_value(cell)]
+    values = [i for i, cell in enumerate(row.cells[:_COLUMNS_SEEN]) if i and _is_value(cell)]
     return bool(values) and any(row.cells[: values[0]])
 
 
 def _is_worded(rows: list[Row], column: int) -> bool:
     filled = [row.at(column) for row in rows if not is_missing(row.at(column))]
-    return 2 * sum(not is_amount(cell) for cell in filled) > len(filled)
+    return sum(not is_amount(cell) for cell in filled) > len(filled) / 2
 
 
 def _distinguishing_rows(grid: Grid, lowest: int, left: int) -> list[int]:
     """The lowest header row, with as many above it as it takes to tell the columns apart."""
-    for top in range(lowest, max(lowest - 3, -1), -1):
+    for top in range(lowest, max(lowest - _MOST_LEVELS, -1), -1):
         levels = [grid.row(i).cells[left:] for i in range(top, lowest + 1)]
         if not _repeats(joined(levels)):
             return list(range(top, lowest + 1))
@@ -249,10 +271,12 @@ def _distinguishing_rows(grid: Grid, lowest: int, left: int) -> list[int]:
 
 def _distinguishing_columns(rows: list[Row], left: int, depth: int) -> list[int]:
     """The column of row labels, or those that make them up together."""
-    if depth > 1:
-        return list(range(max(0, left - depth), left))
     valued = [row for row in rows if len(row.cells) > left]
     levels = [[row.at(i) for row in valued] for i in range(left)]
+    if depth > 1:
+        # A column that says the same in every row holds a unit, and is no level.
+        varied = [i for i, level in enumerate(levels) if len(set(level)) > 1]
+        return (varied if len(varied) >= depth else list(range(left)))[-depth:]
     for i, level in enumerate(levels):
         if all(level) and not _repeats(level) and not mostly_numbers(level):
             return [i]
@@ -281,7 +305,7 @@ def _looks_like_matrix(table: Grid, options: ReadOptions) -> bool:
     head, body = table.row(0).cells, table[1:].sample
     if not mostly_numbers(["0", *(row.at(1) for row in body)]):
         return False
-    cells = [cell for row in body for cell in row.cells[1:50]]
+    cells = [cell for row in body for cell in row.cells[1:_COLUMNS_SEEN]]
     if not mostly_numbers(cells):
         return False
     if names_ends(table.row(0), options):
@@ -291,18 +315,27 @@ def _looks_like_matrix(table: Grid, options: ReadOptions) -> bool:
     if mostly_numbers(labels) or mostly_numbers(head):
         return cornerless or (head[1:] == labels and not is_number(head[0]))
     has_weight = bool(columns.find(head[-1:], columns.WEIGHT_NAMES))
-    flags = sum(cell in ("0", "1") for cell in cells)
-    is_binary = flags + sum(map(is_missing, cells)) == len(cells) and len(head) > 2
-    is_tall = 3 * flags > 2 * len(cells) and len(table) - 1 > 2 * len(head)
-    if (is_tall or (is_binary and not has_weight)) and set(head).isdisjoint(labels):
+    if set(head).isdisjoint(labels) and _could_be_sets(table, has_weight):
         raise InputError(
             "this could be a 0/1 table of which items are in which sets, or a matrix; "
             "say which with --sets or --matrix"
         )
-    if not cornerless and len(head) <= 3:
+    if not cornerless and len(head) <= _LIST_WIDTH:
         partners_are_rows = not set(labels).isdisjoint(
             row.at(1) for row in body if not is_missing(row.at(1))
         )
         if partners_are_rows or has_weight:
             return False
-    return cornerless or len(labels) == len(table) - 1 or len(head) > 3
+    return cornerless or len(labels) == len(table) - 1 or len(head) > _LIST_WIDTH
+
+
+def _could_be_sets(table: Grid, has_weight: bool) -> bool:
+    """Whether all columns hold only 0 and 1, or most do and there are far more items than sets."""
+    width, body = min(int(table.width[0]), _COLUMNS_SEEN), table[1:].sample
+    values = [{row.at(i) for row in body} for i in range(1, width)]
+    flags = [cells for cells in values if all(c in ("0", "1") or is_missing(c) for c in cells)]
+    if all(cells == {"1"} for cells in flags):
+        return False
+    is_tall = len(table) - 1 > 2 * width
+    is_binary = len(flags) == len(values) > 1 and not has_weight
+    return is_binary or (is_tall and len(flags) >= len(values) * 2 / 3)

@@ -4,10 +4,10 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 
+from lbc.reading.context import Reading
 from lbc.reading.grids.cells import clean
 from lbc.reading.grids.grid import require_cells
-from lbc.reading.tables.context import Reading
-from lbc_models.basics.numbers import Exact, add
+from lbc_models.basics.numbers import Exact
 from lbc_models.basics.text import quote
 from lbc_models.errors import InputError
 
@@ -15,24 +15,12 @@ from lbc_models.errors import InputError
 def add_combinations(
     order: Iterable[str], combinations: Iterable[tuple[Iterable[str], Exact]], reading: Reading
 ) -> None:
-    """Add the sets as bars, and for each combination of them the size of what is in just those."""
-    table, position = reading.table, {name: i for i, name in enumerate(order)}
-    sizes: dict[tuple[str, ...], Exact] = {}
-    for names, size in combinations:
-        kept = [name for name in dict.fromkeys(names) if name and not reading.drops(name)]
-        for name in kept:
-            position.setdefault(name, len(position))
-        key = tuple(sorted(kept, key=position.__getitem__))
-        sizes[key] = add(sizes.get(key, 0), size)
-    for name in position:
-        table.bar(name)
-    for names, size in sizes.items():
-        if len(names) == 1:
-            table.add_unlinked(names[0], size, quote(names[0]))
-        elif names and size:
-            table.finished_links.append({"bars": list(names), "weight": size})
-        elif size:
-            reading.note(f"left out {size} in no set")
+    """As `EdgeTable.add_combinations`, without the sets that are dropped."""
+    kept = (
+        ([name for name in names if name and not reading.drops(name)], size)
+        for names, size in combinations
+    )
+    reading.table.add_combinations(order, kept)
 
 
 def add_members(members: Iterable[tuple[str, Iterable[str]]], reading: Reading) -> None:

@@ -2,16 +2,18 @@
 
 from collections.abc import Collection
 
+import numpy as np
+
+from lbc.reading.context import Reading
 from lbc.reading.grids.grid import Grid
 from lbc.reading.options import ReadOptions
 from lbc.reading.tables.amounts import column_amounts
-from lbc.reading.tables.context import Reading
 from lbc.reading.tables.number_format import mostly_numbers
 from lbc.reading.tables.shape import first_row, note_title
 from lbc_models.basics.text import listing, quote
 from lbc_models.conversion import columns
 from lbc_models.conversion.converters import Node
-from lbc_models.errors import InputError
+from lbc_models.errors import InputError, warn
 
 _KEY_NAMES = ("id", "node", "bar", "name", "key", "label")
 _ROW_NUMBERS = {"row0": 0, "row1": 1}
@@ -34,10 +36,13 @@ def read_nodes(grid: Grid, linked: Collection[str], reading: Reading) -> list[No
     key, names = _join(header, {i: c for i, c in cells.items() if i != amount}, linked, reading)
     values: dict[str, list[object]] = {header[i]: list(column) for i, column in cells.items()}
     if key is None and columns.preferred(header, ("label", "name")) is None:
-        worded = (list[object](c) for c in cells.values() if not mostly_numbers(c))
+        others = (column for i, column in cells.items() if header[i] != options.group)
+        worded = (list[object](column) for column in others if not mostly_numbers(column))
         values["label"] = next(worded, [""] * len(body))
     if amount in cells and amount is not None:
         heights = column_amounts(body, amount, header[amount], reading)
+        if len(unknown := np.flatnonzero(heights.withheld)):
+            warn(f"read no value in the column {quote(header[amount])} of {body.places(unknown)}")
         values[header[amount]] = list(heights.numbers(heights.units))
     if key is not None and "" in names:
         raise InputError(f"{body.place(names.index(''))}: the {quote(header[key])} cell is empty")

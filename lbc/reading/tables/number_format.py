@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from lbc.reading.grids.cells import Stored
 from lbc_models.basics.numbers import EXACT, Exact, exact
 from lbc_models.basics.text import listing, quote, require_choice
+from lbc_models.conversion.names import SHEET_ERROR
 from lbc_models.errors import InputError
 
 _MISSING = {
@@ -14,7 +15,10 @@ _MISSING = {
     *("\\n", "-", "--", "---", "\u2013", "\u2014", "\u2212", ".", "..", "...", "\u2026", "·", ":"),
 }
 #: As statistics offices mark a value that exists but is not given: x, [c], (D), **, <5, ": c".
-_WITHHELD = re.compile(r"[xXcCDFS]|: ?[a-z]{1,3}|[\[(][A-Za-z]{1,3}[\])]|\*+|/|\u00d7|[<≤] ?\d+")
+#: A spreadsheet's error hides a value in the same way.
+_WITHHELD = re.compile(
+    r"[xXcCDFS]|: ?[a-z]{1,3}|[\[(][A-Za-z]{1,3}[\])]|\*+|/|\u00d7|[<≤] ?\d+|(?!#N/A)" + SHEET_ERROR
+)
 #: As they mark a value that is provisional or estimated: 12 p, 12[e], 12*.
 _FOOTNOTE = re.compile(r"(?<=\d)(?: [bdepru]{1,3}| ?[\[(][A-Za-z]{1,3}[\])]| ?[*†]+)$")
 _ACCOUNTING_DASH = re.compile(r"[$€£¥]\s*-|-\s*[$€£¥]")
@@ -88,6 +92,13 @@ class NumberFormat:
     ----------
     cells : sequence of (place, text)
         A cell of each shape that will be read as a number.
+
+    Attributes
+    ----------
+    mark : str
+        The decimal mark.
+    unit : str or None
+        The currency or percent sign that stands beside the numbers.
     """
 
     def __init__(
@@ -102,17 +113,18 @@ class NumberFormat:
                 notes.append(f"read numbers without their footnotes, as {quote(cell)} ({place})")
                 break
         typed = [(p, _FOOTNOTE.sub("", c)) for p, c in cells if not isinstance(c, Stored)]
-        self._mark = _decimal_mark(typed, delimiter, decimal, notes)
+        self.mark = _decimal_mark(typed, delimiter, decimal, notes)
         # A sheet that shows 20% beside 0.3 has stored 0.2 and 0.3.
         stored = {c.endswith("%") for _, c in cells if isinstance(c, Stored) and c.strip("0.%")}
         self._in_hundredths = len(stored) > 1
         units = {unit.strip() for _, c in cells for unit in _UNIT.findall(c) if is_number(c)}
         if len(units) > 1:
             raise InputError(f"the numbers have different units: {listing(sorted(units))}")
+        self.unit = None if self._in_hundredths else next(iter(units), None)
         if self._in_hundredths:
             notes.append("only some numbers are shown as percentages, so 20% was read as 0.2")
-        elif units:
-            notes.append(f"read the numbers without their {quote(units.pop())}")
+        elif self.unit:
+            notes.append(f"read the numbers without their {quote(self.unit)}")
 
     def read(self, cell: str, place: str) -> Exact:
         """A cell's number."""
@@ -125,9 +137,9 @@ class NumberFormat:
         return number
 
     def _typed(self, cell: str, place: str) -> Exact:
-        found = _PATTERNS[self._mark].fullmatch(_bare(_FOOTNOTE.sub("", cell)))
+        found = _PATTERNS[self.mark].fullmatch(_bare(_FOOTNOTE.sub("", cell)))
         if not found:
-            hint = f" with {quote(self._mark)} as the decimal mark" if is_amount(cell) else ""
+            hint = f" with {quote(self.mark)} as the decimal mark" if is_amount(cell) else ""
             raise InputError(f"{place}: expected a number{hint}, found {quote(cell)}")
         digits = found.group().replace(found["by"], "") if found["by"] else found.group()
         return exact(digits.replace(",", "."), place)

@@ -8,7 +8,7 @@ from lbc.reading.grids.cells import group_rows
 from lbc.reading.tables.memberships import add_combinations
 from lbc.reading.tables.number_format import is_missing
 from lbc.reading.tables.set_table import SetTable, is_flag, is_in
-from lbc.reading.tables.totals import names_total, note_totals
+from lbc.reading.tables.totals import names_total
 from lbc_models.basics.numbers import Array
 from lbc_models.basics.text import counted, quote
 from lbc_models.conversion import columns
@@ -59,7 +59,7 @@ def _skip_totals_row(table: SetTable) -> None:
         counts = [i for i in counts if i or sums[i]]
         is_told = names_total(cells.at(0)) or any(sums[i] > 1 for i in counts)
         if counts and is_told and all(cells.at(i) == str(sums[i]) for i in counts):
-            note_totals([cells.place if 0 in counts else cells.at(0)], table.reading)
+            table.reading.note(f"skipped {cells.place}, a totals row; --keep-totals keeps it")
             table.keep_rows(others)
             return
 

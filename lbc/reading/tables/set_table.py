@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from lbc.reading.context import Reading
 from lbc.reading.grids.cells import Column
 from lbc.reading.grids.grid import Grid, require_cells
 from lbc.reading.tables.amounts import Amounts, column_amounts, warn_of_blanks
-from lbc.reading.tables.context import Reading
 from lbc.reading.tables.number_format import mostly_numbers
 from lbc.reading.tables.shape import without_remarks, without_repeated_header
 from lbc_models.basics.numbers import Array

@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
+from lbc.reading.context import Reading
 from lbc.reading.grids.cells import Column, clean
 from lbc.reading.grids.grid import Grid
-from lbc.reading.tables.context import Reading
 from lbc.reading.tables.memberships import add_combinations, add_members
 from lbc.reading.tables.number_format import is_missing, is_number
 from lbc.reading.tables.set_flags import as_flags, flag_columns
@@ -15,7 +15,7 @@ from lbc.reading.tables.shape import first_row, note_title
 from lbc_models.basics.numbers import Exact
 from lbc_models.basics.text import listing, quote
 from lbc_models.conversion import columns
-from lbc_models.conversion.edge_table import name_key, name_words
+from lbc_models.conversion.names import name_key, name_words
 from lbc_models.errors import InputError
 
 _SET_WORDS = {

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from lbc.reading.context import Reading
 from lbc.reading.grids.grid import Grid, Row
 from lbc.reading.options import ReadOptions
-from lbc.reading.tables.context import Reading
 from lbc.reading.tables.number_format import (
     is_amount,
     is_missing,
@@ -18,7 +18,7 @@ from lbc.reading.tables.number_format import (
 )
 from lbc_models.basics.text import counted, listing, quote
 from lbc_models.conversion import columns
-from lbc_models.conversion.edge_table import name_key
+from lbc_models.conversion.names import name_key
 from lbc_models.errors import InputError, warn
 
 #: How far down a header is looked for.
@@ -154,19 +154,40 @@ def without_repeated_header(body: Grid, header: list[str], reading: Reading) -> 
     return body[np.delete(np.arange(len(body)), repeats)]
 
 
-def has_header(grid: Grid, options: ReadOptions) -> bool:
+def without_units(body: Grid, header: list[str], reading: Reading) -> Grid:
+    """Leave out a first row that describes the columns, with units or with tags such as #loc."""
+    if len(body) < 2:
+        return body
+    row, below = body.row(0), body.sample[1:]
+    # Above the ends, the row is blank, has a tag, or repeats a heading that spans two rows.
+    silent = {i for i, name in enumerate(header) if row.at(i) in ("", name) or row.at(i)[0] == "#"}
+    if len(silent) < 2 or not silent.issuperset(columns.usual_ends(header) or ()):
+        return body
+    has_units = any(is_text(cell) and _holds_numbers(below, i) for i, cell in enumerate(row.cells))
+    if not has_units or any(map(is_amount, row.cells)):
+        return body
+    reading.note(f"skipped {row.place}, which continues the header")
+    return body[1:]
+
+
+def _holds_numbers(rows: list[Row], column: int) -> bool:
+    return mostly_numbers(row.at(column) for row in rows)
+
+
+def has_header(grid: Grid, reading: Reading) -> bool:
     """Whether an edge list's first row names its columns."""
+    options = reading.options
     if options.header is not None:
         return options.header
     if grid.has_names or options.source:
         return True
     head, body = grid.row(0), grid[1:]
     if len(head.cells) > 2 and is_number(head.cells[2]):
-        return _names_a_column_by_number(head, body, options)
+        return _names_a_column_by_number(head, body, reading)
     if names_ends(head, options) or options.target:
         return True
     for i, cell in enumerate(head.cells):
-        if not is_number(cell) and mostly_numbers(row.at(i) for row in body.sample):
+        if not is_number(cell) and _holds_numbers(body.sample, i):
             return True
     if all(map(is_number, head.cells)) or _ends_recur(head, body):
         return False
@@ -180,15 +201,25 @@ def _ends_recur(head: Row, body: Grid) -> bool:
     return any(not set(head.cells[:2]).isdisjoint(body.column(i).texts) for i in (0, 1))
 
 
-def _names_a_column_by_number(head: Row, body: Grid, options: ReadOptions) -> bool:
-    """pandas calls a column of counts 0, and a column of amounts may be called by its year."""
-    if not len(body) or is_number(head.cells[0]) or is_number(head.cells[1]):
+def _names_a_column_by_number(head: Row, body: Grid, reading: Reading) -> bool:
+    """pandas calls a column of counts 0, and a column of amounts may be called by its year.
+
+    A weight can be 0 or 2000 as well, so the names beside the number must show a header.
+    """
+    first, second, *numbers = head.cells
+    if not len(body) or is_number(first) or is_number(second):
         return False
-    below = [row.at(2) for row in body.sample]
-    is_lone_year = columns.label_look(head.cells[2:3]) == "years" and not any(
-        columns.label_look([cell]) for cell in below[:20]
-    )
-    ends = [end for row in body.sample for end in row.cells[:2]]
-    is_lone_zero = head.cells[2:] == ["0"] and "0" not in below and len(set(ends)) < len(ends)
-    is_name = is_lone_zero or is_lone_year or names_ends(head, options)
-    return is_name and not _ends_recur(head, body)
+    could_be_name = numbers == ["0"] or columns.label_look(numbers) == "years"
+    is_named = names_ends(head, reading.options) or columns.names_both_ends(first, second)
+    if not (could_be_name or (is_named and len(first) > 1)) or _ends_recur(head, body):
+        return False
+    capitals_below = all(name[:1].isupper() for row in body.sample for name in row.cells[:2])
+    if is_named or len(numbers) > 1 or (first.islower() and second.islower() and capitals_below):
+        reading.note(f"read {head.place} as the header; --no-header reads it as a link")
+        return True
+    third = [row.at(2) for row in body.sample]
+    if numbers[0] not in third and columns.label_look(third) != "years":
+        warn(
+            f"read {head.place} ({listing(head.cells)}) as a link; if it is a header, use --header"
+        )
+    return False

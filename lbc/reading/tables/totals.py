@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lbc.reading.context import Reading
 from lbc.reading.tables.amounts import Amounts
-from lbc.reading.tables.context import Reading
 from lbc_models.basics.numbers import Array
 from lbc_models.basics.text import listing
-from lbc_models.conversion.edge_table import TOTALS, name_key, name_words
+from lbc_models.conversion.names import TOTALS, name_key, name_words
+from lbc_models.errors import warn
 
 _TOTAL_WORDS = {
     *("total", "totals", "subtotal", "totaal", "totale", "totalt", "totaux", "totales"),
@@ -26,6 +27,8 @@ _ANY_WORDS = TOTALS | _TOTAL_WORDS | _WEAK_WORDS
 _NAMED_LEEWAY, _UNNAMED_LEEWAY = 0.05, 0.01
 #: So many rows must add up two or more numbers before sums alone count for something.
 _WITNESSES = 3
+#: A sum of so many steps of its rounding is large. Smaller numbers add up by chance too often.
+_LARGE_STEPS = 50
 #: Subtotals without a telling name are looked for in tables up to this size.
 _SEARCHED_COLUMNS, _SEARCHED_CELLS = 300, 250_000
 #: So many columns beside a square matrix may be its margins.
@@ -75,8 +78,7 @@ def adds_up(totals: Array, parts: Array, open_ended: Array, is_named: bool) -> b
 
 
 def _is_large(total: float, amounts: Amounts) -> bool:
-    """Small numbers add up by chance too easily."""
-    return total >= 50 * rounding_step(amounts.units)
+    return total >= _LARGE_STEPS * rounding_step(amounts.units)
 
 
 class _Columns:
@@ -199,8 +201,7 @@ class _Columns:
         if found := self.grand_total(sure | doubtful):
             total, witnesses = found
             rest = self._others(*sure)
-            is_large = _is_large(self._sums[total], self._amounts)
-            is_shown = witnesses >= _WITNESSES or (witnesses == 2 and is_large)
+            is_shown = witnesses >= _WITNESSES and _is_large(self._sums[total], self._amounts)
             if is_shown and has_places and total in (rest[0], rest[-1]):
                 sure.add(total)
             elif witnesses >= (2 if has_places else _WITNESSES):
@@ -232,8 +233,9 @@ def _doubt_one_sided(verdict: TotalsFound, names: Sequence[str], ordinary: set[s
         verdict.doubtful.add(i)
 
 
-def note_totals(names: Sequence[str], reading: Reading) -> None:
-    """Say which totals were left out."""
+def note_totals(names: Sequence[str], reading: Reading, is_square: bool = False) -> None:
+    """Say which totals were left out. If neither name nor shape shows one, that is a warning."""
     if names:
         shown = listing(dict.fromkeys(name or "(no label)" for name in names))
-        reading.note(f"left out the totals {shown}, which sum others; --keep-totals keeps them")
+        say = reading.note if is_square or all(map(_may_name_total, names)) else warn
+        say(f"left out the totals {shown}, which sum others; --keep-totals keeps them")

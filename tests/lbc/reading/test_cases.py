@@ -22,17 +22,11 @@ def test_case(case, cli):
     shutil.copy(INPUTS / case["file"], name)
     run = cli("solve", name, *flags, "-o", "result.json")
     outcome, message = case["outcome"], case["message"]
-    if outcome == "warns":
-        assert run.status in (0, 2)
-        said = [
-            line for line in run.err.splitlines() if line.startswith(("warning:", "lbc: error"))
-        ]
-        assert message in "\n".join(said)
-    elif outcome == "refuses" or (outcome == "reads or refuses" and run.status):
+    if outcome == "refuses":
         assert run.status == 2
         assert message in run.err.partition("lbc: error")[2]
-    else:
-        assert run.status == 0, run.err
-        expected = [parts(reading) for reading in case["reading"].split(" or ")]
-        assert reading_of(lbc.read_result("result.json").instance) in expected
-        assert outcome != "reads" or message in run.err
+        return
+    assert run.status == 0, run.err
+    assert reading_of(lbc.read_result("result.json").instance) == parts(case["reading"])
+    start = {"reads": "", "warns": "warning:"}[outcome]
+    assert message in "\n".join(line for line in run.err.splitlines() if line.startswith(start))

@@ -7,7 +7,8 @@ import pytest
 
 import lbc
 from lbc import Bar, Link
-from lbc.reading.graphs import graph_format, is_graph_json
+from lbc.reading.formats import graph_format
+from lbc.reading.graphs.json_graphs import is_graph_json
 
 LINKS = (Link(("Ann", "李"), (2.5, 2.5)), Link(("李", "Bo"), (1, 1)))
 EXPECTED = lbc.Instance([Bar("Ann", (3,)), Bar("李"), Bar("Bo"), Bar("alone")], LINKS)

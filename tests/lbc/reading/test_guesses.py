@@ -1,4 +1,4 @@
-"""Each guess that docs/input.md lists: what it reads, what it says, and what it leaves alone."""
+"""Each guess in docs/reading-rules.md: what it reads, what it says, and what it leaves alone."""
 
 import pytest
 
@@ -27,6 +27,11 @@ TOTALS = [
     case(",A,B,C,Out / A,5,2,1,8 / B,3,9,4,16 / C,0,6,7,13 / In,8,17,12,", SQUARE, "'Out', 'In'"),
     case(",A,B,C, / A,5,2,1,8 / B,3,9,4,16 / C,0,6,7,13 / ,8,17,12,37", SQUARE, "(no label)"),
     case("x,A,B,C, / A,5,2,1,8 / B,3,9,4,16 / C,0,6,7,13", SQUARE, "(no label)"),
+    case(
+        ",p,q,r / A,11,2,13 / B,20,7,27 / C,5,31,36",
+        "A-p:11; A-q:2; B-p:20; B-q:7; C-p:5; C-q:31",
+        warning="left out the totals 'r'",
+    ),
     case(",A,B,C,Total out / A,5,2,1,3 / B,3,9,4,7 / C,0,6,7,6", SQUARE, "Total out"),
     case(",to,,,Total / ,A,B,C / A,5,2,1,8 / B,3,9,4,16 / C,0,6,7,13", SQUARE, "'Total'"),
     case(",A,B,Total / A,1.1,2.2,3.4 / B,4.4,5.5,9.8", "A-B:6.6; A:1.1; B:5.5", "'Total'"),
@@ -169,6 +174,20 @@ EDGES = [
     case("from,to,2019 / A,B,3 / B,C,2", PATH),
     case("land,partner,2019 / A,B,3 / B,C,2", PATH),
     case("A,B,0 / B,C,2", "A:0; B-C:2"),
+    case("from,to,when / A,B,2019 / B,C,2020", "A-B:2019; B-C:2020", warning="look like years"),
+    case("from,to,ym / A,B,201901 / B,C,201902", "A-B:201901; B-C:201902", warning="like months"),
+    case("from,to,bikeid / A,B,1001 / B,C,4711", "A-B:1001; B-C:4711", warning="look like ids"),
+    case("A,B,1700000000 / B,C,1700000060", "A-B:1700000000; B-C:1700000060", warning="timestamps"),
+    case("from,to,tonnes per year / A,B,2000 / B,C,1950", "A-B:2000; B-C:1950", warning="years"),
+    case("from,to,when,kg / A,B,2019,3 / B,C,2020,2", PATH, "'when' were not used"),
+    case("D,E,2000 / A,B,3 / B,C,2", PATH + "; D-E:2000", warning="use --header"),
+    case("Country,Partner,2019 / A,B,3 / B,C,2", PATH, "line 1 as the header"),
+    case("u,v,7 / A,B,3 / B,C,2", PATH + "; u-v:7"),
+    case("p,q,2019,2020 / A,B,9,3 / B,C,9,2", PATH, weight="2020"),
+    case("p,q,Y1,Y2 / p,q,t,t / A,B,9,3 / B,C,9,2 / C,A,1,0", PATH, "continues", weight="Y2"),
+    case("p,q,unit,mass / A,B,kg,3 / B,C,kg,2", PATH),
+    case("from,to,sex,n / A,B,F,1 / A,B,M,2 / B,C,F,2", PATH, "across 'sex'"),
+    case("from,to,sex,n / A,B,F,1 / A,B,Total,2 / B,C,F,2", PATH, warning="'Total' in the column"),
     case("a,c,1 / b,c,2 / d,x,3", "a-c:1; b-c:2; d-x:3"),
     case("from,to,n / A,B,3 / A,D, / B,C,2 / C,A,NA", PATH, warning="'n': line 3, line 5"),
     case("| from | to | n | / |---|---|--:| / | A | B | 3 | / | B | C | 2 |", PATH),
@@ -230,14 +249,10 @@ def test_a_table_reads_as_it_is_meant(write, text, reading, note, warning, optio
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
-        ("from,to,when / A,B,2019 / B,C,2020", {}, "'when' .* look like years; .*--count-rows"),
-        ("from,to,ym / A,B,201901 / B,C,201902", {}, "look like months"),
-        ("from,to,bikeid / A,B,1001 / B,C,4711", {}, "look like ids"),
         ("year,region,sales / 2019,A,3 / 2020,B,2", {}, "cannot tell which columns"),
         ("from,to,n / 1,2,3,5 / 2,3,1,5", {}, "line 2 has 4 cells"),
         ("from,to,n / A,B,3 / ,C,2 / B,C,1", {}, "line 3: the 'from' cell is empty"),
         ("i,A,B / p,on,off / q,on,on / r,off,on / s,on,off", BY_SETS, "cannot tell the sets"),
-        ("A,B,1700000000 / B,C,1700000060", {}, "look like timestamps"),
         ("from,to,weight / A,B,high / B,C,low", {}, "column 'weight', line 2: expected a number"),
         ("from,to,value / A,B,3 kg / B,C,2 kg", {}, "column 'value', line 2"),
         ("from,to,value / A,B, / B,C,", {}, "'value' holds no numbers"),

@@ -1,0 +1,321 @@
+"""From any data to an instance, or to one instance for each value of a column."""
+
+import gc
+import warnings
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lbc.reading.context import Reading
+from lbc.reading.files import is_source, naming
+from lbc.reading.formats import TABLE_FORMATS, OpenedFile, open_file
+from lbc.reading.options import ReadOptions
+from lbc_models.basics.text import listing, quote
+from lbc_models.conversion import columns, converters
+from lbc_models.conversion.data_frames import frame_columns, is_frame
+from lbc_models.conversion.edge_table import EdgeTable, links_without
+from lbc_models.conversion.names import paired_labels
+from lbc_models.errors import DataWarning, InputError, warn
+from lbc_models.problem.folding import Limits
+from lbc_models.problem.instance import Instance
+from lbc_models.problem.instance_file import parse_instance
+from lbc_models.problem.internal import instance_of
+from lbc_models.problem.result import RESULT_FORMAT, Result
+
+_TABLE_OPTIONS = "sheet delimiter decimal header matrix source target count_rows where pair_labels"
+
+
+class Loaded(NamedTuple):
+    """What `load` made of the data.
+
+    Attributes
+    ----------
+    instance : Instance
+        All the data. With panels, it is their sum.
+    panels : dict
+        An instance for each value of the column ``by``. All have the same bars in the same order.
+    is_of_sets : bool
+        Whether the bars are sets, so that folding should merge equal links.
+    labels_paired : bool
+        Whether labels such as True 0 and Pred 0 became one bar.
+    """
+
+    instance: Instance
+    panels: dict[str, Instance]
+    is_of_sets: bool
+    labels_paired: bool
+
+
+def load(
+    data: Any, options: ReadOptions, *, by: str | None = None, guesses_pairs: bool = False
+) -> Loaded:
+    """Read any data, and fold it as the options say.
+
+    Parameters
+    ----------
+    data
+        A path, an open file, a frame, an array or list of rows, a networkx graph or an instance.
+    options : ReadOptions
+    by : str, optional
+        The column whose values split a table into panels.
+    guesses_pairs : bool
+        Pair labels such as True 0 and Pred 0 where `read` would only warn.
+    """
+    if options.nodes is None:
+        options.refuse("join", "a file without --nodes")
+    if options.count_rows:
+        options.refuse("weight", "rows that are counted")
+    # Grouping a frame by two columns gives a series.
+    data = data.to_frame() if hasattr(type(data), "to_frame") else data
+    if _has_boolean_sets(data, options):
+        options = replace(options, sets=True)
+    reading = Reading(options, by, guesses_pairs)
+    with _collector_paused():
+        instances = _instances(data, reading)
+    limits = Limits(
+        options.top, options.top_links, options.min_weight, options.no_unlinked, reading.is_of_sets
+    )._asdict()
+    if by is None:
+        whole, panels = instances[0], {}
+    else:
+        from lbc_models.problem.panels import folded_alike, summed
+
+        whole = summed(instances)
+        panels = dict(zip(reading.panels, folded_alike(instances, **limits), strict=True))
+    return Loaded(whole.folded(**limits), panels, reading.is_of_sets, reading.labels_paired)
+
+
+def _has_boolean_sets(data: Any, options: ReadOptions) -> bool:
+    """Whether a frame's types show that it is a table of sets, and no option says otherwise."""
+    if not is_frame(data) or options.matrix or options.source or options.target:
+        return False
+    frame = frame_columns(data)
+    names_ends = columns.usual_ends([column.name for column in frame]) is not None
+    is_square = set(map(str, getattr(data, "index", ()))) == {str(c.name) for c in frame}
+    return sum(column.boolean for column in frame) > 1 and not (names_ends or is_square)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Reading makes many containers and no garbage, so looking for cycles only costs time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def _instances(data: Any, reading: Reading) -> list[Instance]:
+    """The one instance, or those of the panels, before they are folded."""
+    options = reading.options
+    with naming(data):
+        kind, content = _parse(data, options, reading.table.notes)
+        _refuse_idle_options(kind, reading)
+        if kind == "instance":
+            return [_saved_instance(content, reading)]
+        if kind in ("table", "gmt"):
+            _add_table(kind, content, reading)
+    if kind not in ("table", "gmt"):
+        _add_graph(data, kind, content, reading)
+    elif options.nodes is not None:
+        listed = _node_table(reading.table.bars, reading)
+        _warn_of_unlisted(reading.table.bars, listed.bars, reading)
+        for table in reading.tables:
+            table.put_first(listed)
+    # The cells can take more memory than all that follows.
+    del content
+    with naming(data):
+        return _finished(reading)
+
+
+def _parse(
+    data: Any, options: ReadOptions, notes: list[str], encoding: str | None = None
+) -> tuple[str, Any]:
+    """A "table" with its grid, an "instance", or a graph's format with its content."""
+    if is_source(data):
+        return _parse_file(
+            open_file(data, options.format, options.encoding or encoding), options, notes
+        )
+    options.refuse("format encoding sheet delimiter", "data that is not in a file")
+    if isinstance(data, Instance):
+        return "instance", data
+    if is_frame(data) or isinstance(data, list | tuple | np.ndarray):
+        from lbc.reading.grids.frames import frame_grid
+
+        return "table", frame_grid(data, options)
+    if hasattr(data, "is_multigraph"):
+        return "networkx", data
+    raise InputError(
+        "expected a path, an open file, a frame, a list of rows, a networkx graph or an instance, "
+        f"found {type(data).__name__}"
+    )
+
+
+def _parse_file(content: OpenedFile, options: ReadOptions, notes: list[str]) -> tuple[str, Any]:
+    if content.kind in TABLE_FORMATS:
+        from lbc.reading.grids import table_grid
+
+        return "table", table_grid(content, options, notes)
+    if content.kind != "json":
+        return content.kind, content.text
+    from lbc.reading.grids.records import json_grid, parse_json_or_lines
+
+    options.refuse("sheet delimiter", "a json file")
+    document = parse_json_or_lines(content.text)
+    if isinstance(document, Mapping) and "bars" in document and "nodes" not in document:
+        return "instance", document
+    from lbc.reading.graphs.json_graphs import is_graph_json
+
+    if is_graph_json(document):
+        return "json", document
+    grid = json_grid(document, options.sets, notes)
+    return ("instance", document) if grid is None else ("table", grid)
+
+
+def _refuse_idle_options(kind: str, reading: Reading) -> None:
+    """An option that would do nothing for this kind of data is an error."""
+    options = reading.options
+    if kind in ("table", "gmt") and options.nodes is None:
+        options.refuse("unlinked group", "a table without --nodes")
+    if kind == "table":
+        return
+    what = {"instance": "an instance file", "networkx": "a graph"}.get(kind, f"a {kind} file")
+    if reading.by is not None:
+        raise InputError(f"--by needs a table with that column, and this is {what}")
+    options.refuse(_TABLE_OPTIONS, what)
+    options.refuse("weight both_ways repeats" if kind == "gmt" else "sets", what)
+    if kind == "instance":
+        options.refuse("weight nodes unlinked group both_ways repeats", what)
+
+
+def _saved_instance(saved: Any, reading: Reading) -> Instance:
+    if isinstance(saved, Instance):
+        instance = saved
+    elif isinstance(saved, Mapping) and saved.get("format") == RESULT_FORMAT:
+        instance = Result.from_dict(saved).instance
+    else:
+        instance = Instance.from_dict(saved)
+    if not reading.dropped:
+        return instance
+    names = _bars_to_drop({bar.id: bar.label or bar.id for bar in instance.bars}, reading)
+    smaller = instance.to_dict()
+    smaller["bars"] = [bar for bar in smaller["bars"] if bar["id"] not in names]
+    smaller["links"] = links_without(smaller["links"], names)
+    # What was folded is counted with the dropped bars, so that record no longer holds.
+    smaller.pop("folding", None)
+    return instance_of(parse_instance(smaller), instance.notes)
+
+
+def _add_table(kind: str, content: Any, reading: Reading) -> None:
+    reading.is_of_sets = kind == "gmt" or reading.options.sets
+    if kind == "gmt":
+        from lbc.reading.tables.memberships import read_gmt
+
+        read_gmt(content, reading)
+        return
+    from lbc.reading.tables import read_table
+
+    read_table(content, reading)
+    reading.give_panels_all_bars()
+    if not reading.is_of_sets and reading.options.pair_labels is not False:
+        _pair_labels(reading)
+
+
+def _pair_labels(reading: Reading) -> None:
+    """Make one bar of True 0 and Pred 0, or say that this can be done."""
+    is_asked = bool(reading.options.pair_labels)
+    found = paired_labels(*reading.table.sides())
+    if found is None and is_asked:
+        raise InputError(
+            "--pair-labels: the labels of the two sides do not pair up, as 'True 0' and 'Pred 0' "
+            f"do; the bars are {listing(reading.table.bars)}"
+        )
+    if found is None or not (is_asked or found.is_telling):
+        return
+    if not (is_asked or reading.guesses_pairs):
+        warn(
+            f"{found.example} were read as two bars; --pair-labels makes one bar of each such pair"
+        )
+        return
+    reading.note(f"read {found.example} as one bar, and so on; --no-pair-labels keeps them apart")
+    reading.labels_paired = reading.table.declared_directed = True
+    for table in reading.tables:
+        table.merge_sides(found.bare)
+
+
+def _add_graph(data: Any, kind: str, content: Any, reading: Reading) -> None:
+    """What a node table says of a bar replaces what the graph says, so it is declared first."""
+    from lbc.reading.graphs import add_graph
+
+    options, table = reading.options, reading.table
+    if options.nodes is not None:
+        # A first reading gives the names to join on. The second one repeats its complaints.
+        scratch = EdgeTable()
+        with warnings.catch_warnings(), suppress(InputError):
+            warnings.simplefilter("ignore", DataWarning)
+            add_graph(kind, content, scratch, ReadOptions(weight=options.weight))
+        table.put_first(_node_table(scratch.bars, reading))
+    listed = set(table.bars)
+    with naming(data):
+        add_graph(kind, content, table, options)
+    if listed:
+        _warn_of_unlisted(table.bars, listed, reading)
+
+
+def _node_table(linked: Collection[str], reading: Reading) -> EdgeTable:
+    """The bars of the node table."""
+    from lbc.reading.tables.nodes import read_nodes
+
+    options, listed = reading.options, EdgeTable()
+    with naming(options.nodes):
+        kind, grid = _parse(options.nodes, ReadOptions(), reading.table.notes, options.encoding)
+        if kind != "table":
+            raise InputError("--nodes needs a table, with a row for each bar")
+        nodes = read_nodes(grid, linked, reading)
+        converters.add_nodes(listed, nodes, options.unlinked, options.group)
+    reading.table.notes += listed.notes
+    return listed
+
+
+def _warn_of_unlisted(bars: Collection[str], listed: Collection[str], reading: Reading) -> None:
+    others = [name for name in bars if name not in listed and name not in reading.dropped]
+    if others:
+        warn(
+            f"these bars are not in the node table, and come last: {listing(others)}; "
+            "if its names are in another column, choose that with --join"
+        )
+
+
+def _finished(reading: Reading) -> list[Instance]:
+    """Drop what is to be dropped, and apply the rules about repeats and directions."""
+    whole, both_ways = reading.table, reading.options.both_ways
+    repeats = reading.options.repeats or "sum"
+    names = _bars_to_drop(
+        {name: bar.get("label", name) for name, bar in whole.bars.items()}, reading
+    )
+    for table in reading.tables:
+        table.drop(names)
+    if reading.labels_paired and both_ways is None and repeats == "sum":
+        # Two errors of a classifier are two cases, even where they happen to mirror each other.
+        both_ways = "sum"
+        reading.note("summed the two directions of each pair; --both-ways overrides this")
+    documents = whole.documents(list(reading.panels.values()) or [whole], both_ways, repeats)
+    notes = dict.fromkeys(whole.notes)
+    return [instance_of(parse_instance(document), notes) for document in documents]
+
+
+def _bars_to_drop(labels: dict[str, str], reading: Reading) -> set[str]:
+    """The bars whose id or label is to be dropped. A name that nothing has is an error."""
+    names = {name for name, label in labels.items() if reading.drops(name) or reading.drops(label)}
+    for name, is_found in reading.dropped.items():
+        if not is_found:
+            raise InputError(
+                f"--drop: no row, column or bar is called {quote(name)}; "
+                f"the bars are {listing(labels.values())}"
+            )
+    return names

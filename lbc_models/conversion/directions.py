@@ -1,0 +1,118 @@
+"""What weighted rows show about their direction: whether they are mirrored, or flow one way."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeAlias
+
+from lbc_models.basics.numbers import Exact
+from lbc_models.basics.text import counted, listing, quote
+from lbc_models.errors import warn
+
+Pair: TypeAlias = tuple[str, str]
+#: One row's weight, with its label and colour if it has them.
+Entry: TypeAlias = tuple[Exact, dict[str, str]]
+Rows: TypeAlias = Mapping[Pair, list[Entry]]
+
+#: The share of the flow that may get lost at the middle bars. Published Sankey diagrams are
+#: rounded; with more leeway, undirected weights would pass by chance.
+_LEAK = 0.05
+#: With so many equal pairs for each unequal one, the unequal ones look like slips.
+_EQUAL_PAIRS_PER_SLIP = 9
+
+
+class _Mismatch(NamedTuple):
+    """A pair whose two directions differ, and the rows that hold it."""
+
+    pair: Pair
+    rows: Rows
+
+
+@dataclass
+class BothWays:
+    """The pairs that are given in both directions, sorted by how their weights compare."""
+
+    equal: int = 0
+    unequal: list[Pair] = field(default_factory=list)
+    #: Pairs that have weight this way, and an explicit zero the other way.
+    one_sided: list[Pair] = field(default_factory=list)
+    _first_mismatch: _Mismatch | None = None
+
+    @property
+    def is_mirrored(self) -> bool:
+        """Whether no pair differs by direction."""
+        return not (self.unequal or self.one_sided)
+
+    @property
+    def count(self) -> int:
+        """How many pairs have weight in both directions."""
+        return self.equal + len(self.unequal)
+
+    def compare(self, rows: Rows, answered_by_zero: Iterable[Pair]) -> None:
+        """Add the pairs of some rows, and those whose way back is a zero that has no row."""
+        self.one_sided += answered_by_zero
+        for (a, b), entries in rows.items():
+            if a < b and (returned := rows.get((b, a))):
+                there, back = rising_weights(entries), rising_weights(returned)
+                if there == back:
+                    self.equal += 1 if there[-1] else 0
+                elif there[-1] and back[-1]:
+                    self.unequal.append((a, b))
+                else:
+                    self.one_sided.append((a, b) if there[-1] else (b, a))
+        if self._first_mismatch is None and not self.is_mirrored:
+            self._first_mismatch = _Mismatch((self.one_sided or self.unequal)[0], rows)
+
+    def warn_if_nearly_mirrored(self) -> None:
+        """A slip in mirrored data would double all the other pairs."""
+        needed = max(2, len(self.one_sided) + _EQUAL_PAIRS_PER_SLIP * len(self.unequal))
+        if self._first_mismatch is None or self.equal < needed:
+            return
+        (a, b), rows = self._first_mismatch
+        pairs = counted(len(self.one_sided) + len(self.unequal), "pair")
+        warn(
+            f"the data is mirrored except for {pairs}: {quote(a)} to {quote(b)} has "
+            f"{listing(rising_weights(rows[a, b]))}, and the way back "
+            f"{listing(rising_weights(rows.get((b, a), [])) or [0])}. So the equal pairs count "
+            "twice; mend the data, or choose with --both-ways once or sum"
+        )
+
+    def differs_by_direction(self, bars: Iterable[str]) -> bool:
+        """Zeros that fill one half of a matrix do not count: that is how a triangle is saved."""
+        if self.unequal or not self.one_sided:
+            return bool(self.unequal)
+        position = {name: i for i, name in enumerate(bars)}
+        return len({position[a] < position[b] for a, b in self.one_sided}) > 1
+
+
+def rising_weights(entries: list[Entry]) -> list[Exact]:
+    """The weights of a pair's rows, from the lightest."""
+    return [entries[0][0]] if len(entries) == 1 else sorted(weight for weight, _ in entries)
+
+
+def passes_on(rows: Rows, middle: set[str]) -> bool:
+    """Whether one of the middle bars both receives and sends more than nothing."""
+    sending, receiving = set(), set()
+    for (source, target), entries in rows.items() if middle else ():
+        if any(weight for weight, _ in entries):
+            if source in receiving or target in sending:
+                return True
+            sending.add(source)
+            receiving.add(target)
+    return False
+
+
+def is_conserved(rows: Rows, middle: set[str]) -> bool:
+    """Whether the middle bars send on what they receive, as in a Sankey diagram."""
+    # A path or ring of equal weights conserves its flow without meaning to.
+    first = next(iter(rows.values()))[0][0]
+    if all(entries[0][0] == first for entries in rows.values()):
+        return False
+    sent: dict[str, float] = defaultdict(float)
+    received: dict[str, float] = defaultdict(float)
+    for (source, target), entries in rows.items():
+        for weight, _ in entries:
+            sent[source] += float(weight)
+            received[target] += float(weight)
+    lost = sum(abs(received[name] - sent[name]) for name in middle)
+    return lost < _LEAK * sum(received[name] for name in middle)

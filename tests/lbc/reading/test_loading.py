@@ -1,0 +1,305 @@
+"""Any data as an instance: picked rows, panels, groups, the origin, open files and frames."""
+
+import gzip
+import inspect
+import io
+import subprocess
+import sys
+from argparse import ArgumentParser
+from dataclasses import fields
+from decimal import Decimal
+
+import networkx
+import numpy as np
+import pandas
+import polars
+import pytest
+
+import lbc
+from lbc.cli.input import add_reading_flags, read_options
+from lbc.reading.loading import load
+from lbc.reading.options import ReadOptions
+from lbc_models.problem.panels import folded_alike, summed
+from lbc_models.problem.parts import Origin
+from tests.lbc.reading.outcomes import parts, read, reading_of
+from tests.support import ROOT
+
+YEARS = "from,to,year,n / A,B,2020,7 / B,C,2020,4 / A,B,2010,5 / C,D,2010,2 / B,A,2010,5"
+STACKED = "year,from,A,B / 2019,A,0,1 / 2019,B,2,0 / 2020,A,0,3 / 2020,B,4,5"
+FILMS = "film,year,A,B / p,1,1,0 / q,1,1,1 / r,2,0,1 / s,2,1,1 / t,2,1,1"
+EDGES = {"from": ["A", "B", "C"], "to": ["B", "C", "C"], "tonnes": [0.1, 2.0, 7.0]}
+EDGES_READ = parts("A-B:0.1; B-C:2; C:7")
+FLAGS = {"film": ["p", "q", "r"], "A": [True, True, False], "B": [False, True, True]}
+FLAGS_READ = parts("A:1; A-B:1; B:1")
+FRAMES = [pandas.DataFrame, polars.DataFrame, polars.LazyFrame]
+
+
+def table(text):
+    return io.StringIO(text.replace(" / ", "\n"))
+
+
+def loaded(data, by=None, **options):
+    return load(table(data) if isinstance(data, str) else data, ReadOptions(**options), by=by)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "reading"),
+    [
+        (YEARS, {"where": {"year": 2020}}, "A-B:7; B-C:4"),
+        (YEARS, {"where": {"YEAR": "2010.0", "from": "c"}}, "C-D:2"),
+        (YEARS, {"where": {"year": [2010, 2020], "to": "B"}}, "A-B:12"),
+        (YEARS + " / A,B,2030,-1", {"where": {"year": 2020}}, "A-B:7; B-C:4"),
+        ("p,q,kind,kg / A,B,x,3 / A,B,y,4", {"where": {"kind": "y"}}, "A-B:4"),
+        ("p,q,kg / A,B,3 / C,B,4", {"where": {"p": "C"}}, "B-C:4"),
+        ("from,to,run / A,B,1 / A,B,2 / A,B,2", {"where": {"run": 2}}, "A-B:2"),
+        (STACKED, {"where": {"year": 2020}}, "A-B:7; B:5"),
+        (FILMS, {"where": {"year": 1}, "sets": True}, "A:1; A-B:1"),
+    ],
+)
+def test_where_picks_rows(text, options, reading):
+    assert read(table(text), **options)[::2] == (parts(reading), "")
+
+
+@pytest.mark.parametrize(
+    ("data", "options", "message"),
+    [
+        (YEARS, {"where": {"yr": 1}}, "--where: none is called 'yr'; there are 'from', 'to'"),
+        (
+            YEARS,
+            {"where": {"year": 1}},
+            "no row has '1' in .*'year'; its values are '2020', '2010'",
+        ),
+        (YEARS, {"where": {"year": 2020, "to": "D"}}, "'2020' under 'year' and 'D' under 'to'"),
+        (YEARS, {"where": "year=2020"}, "where must map columns to values"),
+        (YEARS, {"by": "age"}, "--by: none is called 'age'"),
+        (YEARS, {"group": "year"}, "--group does not apply to a table without --nodes"),
+        (YEARS, {"pair_labels": True}, "do not pair up"),
+        (networkx.path_graph(2), {"by": "year"}, "--by needs a table"),
+        (networkx.path_graph(2), {"where": {"a": 1}}, "--where does not apply to a graph"),
+        (networkx.path_graph(2), {"group": "club"}, "--group: none is called 'club'"),
+        (pandas.DataFrame(EDGES), {"sheet": "1"}, "--sheet does not apply"),
+        (pandas.DataFrame(), {}, "no rows"),
+        ([1, 2], {}, "row 0: expected a list of cells"),
+        (7, {}, "expected a path, an open file, a frame"),
+    ],
+)
+def test_what_cannot_be_done_is_refused(data, options, message):
+    with pytest.raises(lbc.InputError, match=message):
+        loaded(data, **options)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "panels"),
+    [
+        (YEARS, {}, {"2010": "A-B:5; C-D:2", "2020": "A-B:7; B-C:4; D:0"}),
+        # One year that is not mirrored shows that the other is not either.
+        (YEARS + " / B,A,2020,1", {}, {"2010": "A-B:10; C-D:2", "2020": "A-B:8; B-C:4; D:0"}),
+        (YEARS, {"top_links": 2}, {"2010": "A-B:5; C:2; D:2", "2020": "A-B:7; B-C:4; D:0"}),
+        (YEARS, {"min_weight": 6}, {"2010": "A-B:5; C:2; D:2", "2020": "A-B:7; B:4; C:4; D:0"}),
+        (YEARS, {"top": 2}, {"2010": "A-B:5", "2020": "A-B:7; B:4"}),
+        (YEARS, {"drop": "C"}, {"2010": "A-B:5; D:0", "2020": "A-B:7; D:0"}),
+        (STACKED, {}, {"2019": "A-B:3", "2020": "A-B:7; B:5"}),
+        (FILMS, {"sets": True}, {"1": "A:1; A-B:1", "2": "B:1; A-B:2"}),
+    ],
+)
+def test_by_gives_panels_with_the_same_bars(text, options, panels):
+    found = loaded(text, by="year", **options)
+    assert list(found.panels) == list(panels)
+    for value, panel in found.panels.items():
+        assert reading_of(panel) == parts(panels[value])
+        assert [bar.id for bar in panel.bars] == [bar.id for bar in found.instance.bars]
+        assert (panel.origin.selected, panel.origin.summed_over) == ((("year", value),), ())
+    assert (found.instance.origin.selected, found.instance.origin.summed_over) == ((), ("year",))
+
+
+def test_instances_with_other_bars_are_summed_and_folded_alike():
+    first = lbc.Instance.from_edges([("A", "B", 5), ("A", "A", 1), ("B", "C", 4)])
+    second = lbc.Instance.from_edges([("C", "B", 3), ("C", "D", 6)])
+    assert reading_of(summed([first, second])) == parts("A:1; A-B:5; B-C:7; C-D:6")
+    assert list(map(reading_of, folded_alike([first, second], top_links=1))) == [
+        parts("A:6; B:5; B-C:4; D:0"),
+        parts("A:0; B-C:3; C:6; D:6"),
+    ]
+
+
+ENDS = {"senders": ("A",), "receivers": ("C",)}
+FLOWS = {"directed": True, "passes_on": True}
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "expected"),
+    [
+        ("source,target,n / A,B,3 / B,C,2", {}, ENDS),
+        ("source,target / A,B / B,C", {}, ENDS),
+        ("from,to,n / A,B,3 / B,C,2", {}, ENDS | FLOWS),
+        ("from,to,n / A,B,3 / B,C,0", {}, ENDS | {"directed": True}),
+        ("source,target,n / A,B,9 / B,C,4 / B,C,5 / A,C,1", {}, ENDS | FLOWS),
+        ("from,to,n / A,B,3 / B,A,3 / B,C,2 / C,B,2", {}, {}),
+        ("source,target,n / A,B,3 / B,A,4", {}, FLOWS | {"directions_summed": True}),
+        ("source,target,n / A,B,3 / B,A,4", {"both_ways": "ends"}, {"directed": True}),
+        (",A,B,C / A,1,2,3 / B,0,0,4 / C,0,0,0", {}, {"diagonal": True}),
+        (",A,B,C / A,0,2,0 / B,0,0,4 / C,5,0,0", {}, FLOWS),
+        ("x,C,D / A,2,3 / B,4,5", {}, {"senders": ("A", "B"), "receivers": ("C", "D")}),
+        ("u;v;n / A;C;1.200,50 €", {}, ENDS | {"unit": "€", "decimal_mark": ","}),
+        ("u,v,year,n / A,C,1,3 / A,C,2,4", {}, ENDS | {"summed_over": ("year",)}),
+        ("u,v,year,id,n / A,C,1,a,3 / A,C,1,b,4", {}, ENDS),
+        ("u,v,Year,n / A,C,1,3", {"where": {"year": 1}}, ENDS | {"selected": (("Year", "1"),)}),
+        ("*Vertices 3 / 1 A / 2 B / 3 C / *Arcs / 1 2 / 2 3", {}, ENDS | FLOWS),
+        ("*Vertices 3 / 1 A / 2 B / 3 C / *Edges / 1 2 / 2 3", {}, {}),
+    ],
+)
+def test_the_origin(text, options, expected):
+    assert lbc.read(table(text), **options).origin == Origin(**expected)
+
+
+@pytest.mark.parametrize("kind", [networkx.Graph, networkx.DiGraph])
+def test_a_graph_file_declares_its_direction(kind):
+    graph = kind([("A", "B"), ("B", "C")])
+    expected = Origin(**ENDS, **FLOWS) if kind is networkx.DiGraph else Origin()
+    assert lbc.Instance.from_networkx(graph).origin == expected
+    for write in (networkx.write_graphml, networkx.write_gexf):
+        write(graph, file := io.BytesIO())
+        assert lbc.read(io.BytesIO(file.getvalue())).origin == expected
+
+
+def test_unlinked_values_of_a_node_table_are_no_diagonal():
+    links = "from,to,n / A,A,3 / A,B,1"
+    assert lbc.read(table(links), nodes=table("id / A / B")).origin.diagonal
+    assert not lbc.read(table(links), nodes=table("id,unlinked / A,0 / B,2")).origin.diagonal
+
+
+@pytest.mark.parametrize(
+    ("row", "column"),
+    [("True {}", "Pred {}"), ("{}_actual", "{}_predicted"), ("{}", "Predicted: {}")],
+)
+def test_labels_are_paired(row, column):
+    head = ",".join(["", column.format("cat"), column.format("dog")])
+    text = f"{head} / {row.format('cat')},9,2 / {row.format('dog')},2,8"
+    with pytest.warns(lbc.DataWarning, match="--pair-labels"):
+        assert len(lbc.read(table(text)).bars) == 4
+    assert len(lbc.read(table(text), pair_labels=False).bars) == 4
+    guessed = load(table(text), ReadOptions(), guesses_pairs=True)
+    assert guessed.labels_paired and guessed.instance.origin.diagonal
+    assert guessed.instance == lbc.read(table(text), pair_labels=True)
+    assert reading_of(guessed.instance) == parts("cat:9; dog:8; cat-dog:4")
+
+
+def test_numbered_things_of_two_kinds_are_not_paired():
+    text = ",Shop 1,Shop 2 / Plant 1,9,2 / Plant 2,3,8"
+    assert len(load(table(text), ReadOptions(), guesses_pairs=True).instance.bars) == 4
+
+
+def test_groups_come_from_the_nodes_when_asked_for():
+    links, nodes = "from,to / A,B / B,C", "id,group,club / A,x,1 / B,y, / C,x,2"
+    plain = lbc.read(table(links), nodes=table(nodes))
+    assert [bar.group for bar in plain.bars] == [None] * 3
+    assert "--group 'group'" in "".join(plain.notes)
+    grouped = lbc.read(table(links), nodes=table(nodes), group="club")
+    assert [bar.group for bar in grouped.bars] == ["1", None, "2"]
+    graph = grouped.to_networkx()
+    assert lbc.Instance.from_networkx(graph, group="group") == grouped
+    assert loaded(graph, group="group").instance == grouped
+    networkx.write_graphml(graph, file := io.BytesIO())
+    assert lbc.read(io.BytesIO(file.getvalue()), group="group") == grouped
+
+
+def test_open_files(tmp_path):
+    text = "from,to,n\nZürich,B,3\n"
+    for file in (io.StringIO(text), io.BytesIO(gzip.compress(text.encode("utf-16")))):
+        assert reading_of(lbc.read(file)) == parts("Zürich-B:3")
+        assert not file.closed
+    xml = '<?xml version="1.0" encoding="latin1"?><graphml><graph><node id="ü"/></graph></graphml>'
+    assert lbc.read(io.StringIO(xml)).bars[0].id == "ü"
+    with (ROOT / "tests/inputs/sets.gmt").open() as file:
+        assert lbc.read(file) == lbc.read(file.name)
+    with (ROOT / "tests/formats/result-1-ordered.json").open("rb") as file:
+        assert lbc.read_result(file).to_json() == lbc.read_result(file.name).to_json()
+    with pytest.raises(lbc.InputError, match=r"ordered\.json: cannot read it: .*closed"):
+        lbc.read(file)
+    workbook = (ROOT / "tests/inputs/merged_cells.xlsx").open(encoding="utf-8")
+    with workbook, pytest.raises(lbc.InputError, match="binary mode"):
+        lbc.read(workbook)
+
+
+@pytest.mark.parametrize("frame", FRAMES)
+def test_frames(frame):
+    assert reading_of(lbc.Instance.from_edges(frame(EDGES))) == EDGES_READ
+    assert reading_of(loaded(frame(EDGES)).instance) == EDGES_READ
+    assert reading_of(lbc.Instance.from_memberships(frame(FLAGS))) == FLAGS_READ
+    assert reading_of(loaded(frame(FLAGS)).instance) == FLAGS_READ
+    assert reading_of(loaded(frame(EDGES), where={"to": "B"}).instance) == parts("A-B:0.1")
+
+
+MATRIX = {"A": [1.0, 3.0], "B": [2.0, None]}
+
+
+@pytest.mark.parametrize(
+    "frame",
+    [
+        pandas.DataFrame(MATRIX, index=["A", "B"]),
+        pandas.DataFrame(MATRIX, index=pandas.Index(["A", "B"], name="from")),
+        polars.DataFrame({"from": ["A", "B"], **MATRIX}),
+    ],
+)
+def test_a_matrix_frame(frame):
+    assert reading_of(lbc.Instance.from_matrix(frame)) == parts("A:1; A-B:5")
+    assert reading_of(loaded(frame).instance) == parts("A:1; A-B:5")
+
+
+def test_a_polars_matrix_without_row_labels():
+    frame = polars.DataFrame(MATRIX)
+    assert reading_of(lbc.Instance.from_matrix(frame)) == parts("A:1; A-B:5")
+    assert reading_of(loaded(frame, matrix=True).instance) == parts("A:1; A-B:5")
+
+
+def test_other_data():
+    frame = pandas.DataFrame(EDGES)
+    narrow = polars.DataFrame(EDGES).cast({"tonnes": polars.Float32})
+    grouped = frame.groupby(["from", "to"]).sum()
+    rows = list(frame.itertuples(index=False))
+    for data in (narrow, grouped, grouped["tonnes"], rows, frame.to_dict("records"), frame[::-1]):
+        assert reading_of(loaded(data).instance) == EDGES_READ
+    square = np.diag([1, 2, 3, 4])
+    assert loaded(pandas.DataFrame(square)).instance == lbc.Instance.from_matrix(square)
+    instance = lbc.Instance.from_edges(frame)
+    assert reading_of(loaded(instance, drop="A", no_unlinked=True).instance) == parts("B-C:2")
+
+
+def test_memberships():
+    sized = pandas.DataFrame({"A": [1, 1], "B": [0, 1], "seen": [1, 0], "kg": [2.5, 4]})
+    instance = lbc.Instance.from_memberships(sized, sets=["A", "B"], weight="kg")
+    assert reading_of(instance) == parts("A:2.5; A-B:4")
+    assert reading_of(lbc.Instance.from_memberships({"A": {1, 2}, "B": [2, 3, 3]})) == FLAGS_READ
+    with pytest.raises(lbc.InputError, match="row 1, column 'B': expected 0 or 1"):
+        lbc.Instance.from_memberships(polars.DataFrame({"A": [1, 1], "B": [0, None]}))
+
+
+def test_exact_weights_add_up():
+    instance = lbc.read(table("from,to,n / A,B,0.1 / B,C,0.12345678901234567891 / C,D,2"))
+    assert [type(link.weights[0]) for link in instance.links] == [float, Decimal, int]
+    assert sum(link.exact_weights[0] for link in instance.links) == Decimal(
+        "2.22345678901234567891"
+    )
+
+
+def test_read_shows_every_option():
+    _, *keywords = inspect.signature(lbc.read).parameters.values()
+    assert {k.name: k.default for k in keywords} == {f.name: f.default for f in fields(ReadOptions)}
+
+
+def test_options_give_the_flags_that_give_them():
+    options = ReadOptions(
+        header=False, where={"a": ["1", "x=y"]}, pair_labels=True, drop=["-1", "B"], top_links=0
+    )
+    add_reading_flags(parser := ArgumentParser())
+    assert read_options(parser.parse_args(options.flags())) == options
+
+
+def test_a_reader_loads_only_for_its_format():
+    code = (
+        "import io, sys, lbc; lbc.read(io.StringIO('from,to\\nA,B')); "
+        "print([m for m in sys.modules if m.startswith('lbc.reading.') and m.split('.')[-1] in "
+        "('graphs', 'workbook', 'records', 'matrix', 'sets', 'nodes')])"
+    )
+    run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert run.stdout == "[]\n"
