@@ -297,10 +297,13 @@ def _possible_ends(others: dict[int, Profile], needed: int, is_whole: bool) -> l
     if len(rest) - len(unlikely) >= needed + (1 if is_whole else 0):
         rest = [i for i in rest if i not in unlikely]
     worded = [i for i in rest if not others[i].numeric]
-    numeric = [others[i] for i in rest if others[i].numeric]
-    # Beside a weight that is known, further amounts are no ends, though an id may be one.
-    are_amounts = len(numeric) == 1 if is_whole else not any(map(_is_label, numeric))
-    return worded if len(worded) == needed and are_amounts else rest
+    if len(worded) != needed or not needed:
+        return rest
+    if is_whole:
+        return worded if len(rest) == needed + 1 else rest
+    # Beside a known weight, the numbers could be the ends, unless the words show that they are.
+    names = [set(others[i].cells) - {""} for i in worded]
+    return worded if needed == 2 and names[0] & names[1] else rest
 
 
 def _ends_that_share_names(candidates: dict[int, Profile]) -> list[int] | None:

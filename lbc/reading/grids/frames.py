@@ -25,13 +25,16 @@ def frame_grid(data: Any, options: ReadOptions) -> Grid:
     names = [column.name for column in frame]
     cells = [_texts(column.values) for column in frame]
     require_cells(sum(map(len, cells)))
+    is_all_numbers = all(column.numeric for column in frame)
     if not hasattr(data, "index"):
+        # Polars has no index, so the header of a square matrix labels its rows too.
+        if options.matrix and is_all_numbers and len(names) == len(cells[0]):
+            names, cells = ["", *names], [_texts(names), *cells]
         return named_grid(_texts(names), zip(*cells, strict=True))
     is_unlabelled = names == list(range(len(names))) and _only_counts_rows(data.index, [])
     if is_unlabelled and len(names) <= 3 and not options.matrix:
         return _rows_grid(zip(*cells, strict=True))
     header = joined_levels(list(data.columns)) if data.columns.nlevels > 1 else _texts(names)
-    is_all_numbers = all(column.numeric for column in frame)
     if (options.matrix and is_all_numbers) or not _only_counts_rows(data.index, names):
         levels = range(data.index.nlevels)
         cells = [*(_texts(data.index.get_level_values(i)) for i in levels), *cells]
