@@ -1,7 +1,9 @@
 """The flags that say what to write, and writing it."""
 
+import json
 import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Mapping
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -9,9 +11,9 @@ from typing import Any
 import lbc
 from lbc.cli.common import note, wrote
 from lbc.cli.summary import summary
-from lbc.drawing.crowding import crowding_advice
-from lbc.drawing.output import CHART_ENDINGS, require_ending
-from lbc.drawing.style import COLORINGS, NAMINGS, Style
+from lbc.drawing.files import write_to_path
+from lbc.drawing.output import CHART_ENDINGS, Results, each_result, require_ending, style_from
+from lbc.drawing.style import COLORINGS, LEGEND_ENTRIES, NAMINGS, THEMES, Style
 from lbc_models.basics.text import printable, quote
 
 
@@ -27,15 +29,19 @@ def add_output_flags(parser: ArgumentParser, required: bool = False) -> None:
     )
     if not required:
         add("--json", action="store_true", help="print the result file instead of a summary")
+    _add_look_flags(parser)
+
+
+def _add_look_flags(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("the chart's look").add_argument
     add("--title", help="default: the data's, if it has one")
-    add("--caption", help="a line under the title; default: how much of a folded chart is shown")
+    add("--caption", help="a line under the title; default: what the chart shows")
     add("--axis-label", metavar="TEXT", help="default: the weight column's name")
     add(
         "--color-by",
         choices=COLORINGS,
         default="auto",
-        help="default: partner for up to 12 bars or where bars have colours, else single",
+        help="default: group if bars have groups, partner for up to 12 bars, else single",
     )
     add("--values", action="store_true", help="write totals, and values in blocks that have room")
     add("--highlight", action="append", metavar="BAR", help="fade all else; may be repeated")
@@ -46,6 +52,17 @@ def add_output_flags(parser: ArgumentParser, required: bool = False) -> None:
         help="default: inside the blocks, and below the bars if main partners find no room there",
     )
     add("--size", type=_inches, metavar="WxH", help="of the figure: 8x5 in inches, or 18x10cm")
+    add("--theme", choices=THEMES, default="auto", help="default: as matplotlib's style")
+    add("--font-size", type=float, metavar="POINTS", help="default: matplotlib's, usually 10")
+    add("--unit", metavar="TEXT", help="written with the numbers; default: the sign that was read")
+    add("--number-format", metavar="EXAMPLE", help="1234.5 as you would write it, such as 1.234,50")
+    add(
+        "--legend",
+        action="append",
+        type=_legend_entry,
+        metavar="ENTRY=TEXT",
+        help=f"your own words for one of {', '.join(LEGEND_ENTRIES)}; may be repeated",
+    )
     add("--compare", action="store_true", help="show the plain stacking beside this one")
 
 
@@ -57,8 +74,42 @@ def _inches(text: str) -> tuple[float, float]:
     return float(found[1]) / an_inch, float(found[2]) / an_inch
 
 
-def _style(arguments: Namespace) -> dict[str, Any]:
-    return {field.name: getattr(arguments, field.name) for field in fields(Style)}
+def _legend_entry(text: str) -> tuple[str, str]:
+    entry, equals, words = text.partition("=")
+    if not equals:
+        raise ArgumentTypeError(f"write it as unlinked=Stayed, not {quote(text)}")
+    return entry.strip(), words
+
+
+def style_of(arguments: Namespace) -> Style:
+    """The style that the flags describe."""
+    return style_from(vars(arguments) | {"legend": arguments.legend and dict(arguments.legend)})
+
+
+def style_flags(style: Style) -> list[str]:
+    """The flags that give this style."""
+    flags = []
+    for field in fields(Style):
+        flag, value = "--" + field.name.replace("_", "-"), getattr(style, field.name)
+        if value == field.default:
+            continue
+        if field.name == "values":
+            flags.append(flag)
+            continue
+        for text in _flag_values(field.name, value):
+            # On its own, a value that starts with a dash would pass for a flag.
+            flags += [f"{flag}={text}"] if text.startswith("-") else [flag, text]
+    return flags
+
+
+def _flag_values(name: str, value: Any) -> list[str]:
+    if name == "size":
+        return ["x".join(f"{side:.12g}" for side in value)]
+    if name == "font_size":
+        return [f"{value:g}"]
+    if name == "legend":
+        return [f"{entry}={text}" for entry, text in value.items()]
+    return list(value) if name == "highlight" else [value]
 
 
 def _wants_chart(arguments: Namespace) -> bool:
@@ -66,12 +117,15 @@ def _wants_chart(arguments: Namespace) -> bool:
 
 
 def require_drawable(instance: lbc.Instance, arguments: Namespace) -> None:
-    """Refuse a bad size before the solve, and a bad colour or highlight if a chart is wanted."""
-    style = Style(**_style(arguments))
+    """Before the solve, refuse a bad style, and a chart that cannot be drawn if one is wanted."""
+    style = style_of(arguments)
     if _wants_chart(arguments):
-        from lbc.drawing.painting import given_colors
+        from lbc.drawing.painting import coloring_of, given_colors
+        from lbc.drawing.planning import require_size_to_draw
 
+        require_size_to_draw(instance)
         style.highlighted(instance)
+        coloring_of(instance, style.color_by)
         given_colors(instance)
 
 
@@ -84,17 +138,43 @@ def require_outputs(outputs: list[str], endings: tuple[str, ...], *inputs: str |
                 raise lbc.InputError(f"{printable(path)} is the input; choose another output")
 
 
-def deliver(result: lbc.Result, arguments: Namespace) -> None:
+def deliver(results: Results, arguments: Namespace, advise: bool = True) -> None:
+    """Write each output. With ``advise``, a crowded chart gets a note."""
+    style = style_of(arguments)
     # The result file goes first, so that a picture that cannot be drawn loses nothing.
     for path in sorted(arguments.output, key=lambda path: not path.lower().endswith(".json")):
-        lbc.save(result, path, compare=arguments.compare, **_style(arguments))
-        wrote(path)
-    if _wants_chart(arguments) and (advice := crowding_advice(result.instance)):
-        note(advice)
+        kind = require_ending(path)[1:]
+        for written in write_to_path(results, path, kind, style, arguments.compare):
+            wrote(str(written))
+    if advise and _wants_chart(arguments):
+        from lbc.drawing.crowding import crowding_note
+
+        notes = (crowding_note(result.instance) for result in each_result(results))
+        if advice := next(filter(None, notes), None):
+            note(advice)
 
 
-def report(result: lbc.Result, arguments: Namespace) -> None:
+def report(
+    results: lbc.Result | Mapping[str, lbc.Result], arguments: Namespace, advise: bool = True
+) -> None:
+    """Print the result or each panel's, and write the outputs."""
     try:
-        print(result.to_json().rstrip() if arguments.json else summary(result), flush=True)
+        print(_as_json(results) if arguments.json else _summaries(results), flush=True)
     finally:
-        deliver(result, arguments)
+        deliver(results, arguments, advise)
+
+
+def _summaries(results: lbc.Result | Mapping[str, lbc.Result]) -> str:
+    if isinstance(results, lbc.Result):
+        return summary(results)
+    return "\n\n".join(
+        f"{'panel':12} {printable(title)}\n{summary(result)}" for title, result in results.items()
+    )
+
+
+def _as_json(results: lbc.Result | Mapping[str, lbc.Result]) -> str:
+    """A result file, or one object with a result file for each panel."""
+    if isinstance(results, lbc.Result):
+        return results.to_json().rstrip()
+    entries = (f"{json.dumps(title)}: {_as_json(result)}" for title, result in results.items())
+    return "{\n" + ",\n".join(entries) + "\n}"

@@ -18,22 +18,32 @@ BAR_COLORS = (
     *("#0077bb", "#eecc66", "#cc4c33", "#88ccee", "#332288", "#ee99aa"),
     *("#117733", "#aa3377", "#999933", "#44bb99", "#663333", "#9988dd"),
 )
+#: The same hues, light enough for a dark ground.
+BAR_COLORS_ON_DARK = (
+    *("#2f96dd", "#eecc66", "#ea6a4c", "#a8def7", "#8670ee", "#f6b3c0"),
+    *("#3aa156", "#d85ca2", "#adad42", "#62d8b7", "#b07f66", "#cfc3f7"),
+)
+#: For groups: strong hues, whose tints can still be told from those of the others.
+GROUP_COLORS = (
+    *("#0068a8", "#c8472b", "#c49a12", "#0c9c8c", "#73409e"),
+    *("#1f7f3d", "#b8307a", "#70492d", "#77801c", "#332288"),
+)
 #: For labelled unlinked blocks, which should not pass for linked ones: pale and dusty.
 UNLINKED_COLORS = (
     *("#dcd0bc", "#8d99a6", "#c5d8c3", "#b39b86", "#dcd3e8", "#6f8577", "#f0e4b8", "#a58fa5"),
 )
 TYPE_COLORS = ("#88ccee", "#ddaa33", "#bb5566")
-QUIET_HUE, UNLINKED_GREY = "#8fb8de", "#dadada"
-WHITE, INK, SOFT_INK, RULE = "#ffffff", "#222222", "#666666", "#999999"
-HATCH_GROUND, HATCH_INK = "#f6f6f6", "#c4c4c4"
-#: The share of its colour that a faded mark keeps. One that is pale already keeps more.
-FADED, PALE_FADED = 0.2, 0.5
+#: For all linked blocks, and for the bars that are left without a colour while others have one.
+QUIET_HUE, MINOR_HUE = "#8fb8de", "#a3adb8"
+WHITE, INK, BLACK = "#ffffff", "#222222", "#000000"
+#: The least contrast for text and for shapes in the W3C's Web Content Accessibility Guidelines 2.1.
+TEXT_CONTRAST, SHAPE_CONTRAST = 4.5, 3.0
 
 _FUNCTION = re.compile(r"(rgb|hsl)a?\(([^()]*)\)")
 
 
-def parse_color(color: str, place: str) -> str:
-    """A CSS or matplotlib colour. A see-through one is given as it looks on white."""
+def parse_color(color: str, place: str, ground: str) -> str:
+    """A CSS or matplotlib colour. A see-through one is given as it looks on the ground."""
     from matplotlib.colors import is_color_like, to_hex, to_rgba
 
     text = color.strip()
@@ -45,7 +55,7 @@ def parse_color(color: str, place: str) -> str:
         raise InputError(
             f"{place}: {quote(color)} is not a colour; use a name, #rrggbb, rgb(...) or hsl(...)"
         )
-    return mix(WHITE, to_hex(channels[:3]), channels[3])
+    return mix(ground, to_hex(channels[:3]), channels[3])
 
 
 def _css_channels(text: str) -> tuple[float, float, float, float] | None:
@@ -90,20 +100,27 @@ def _channels(color: str) -> list[float]:
 
 @lru_cache(maxsize=4096)
 def luminance(color: str) -> float:
-    """From 0 for black to 1 for white, as WCAG defines it."""
+    """From 0 for black to 1 for white, by the formula of the accessibility guidelines."""
     red, green, blue = (
         c / 12.92 if c <= 0.04045 else ((c + 0.055) / 1.055) ** 2.4 for c in _channels(color)
     )
     return 0.2126 * red + 0.7152 * green + 0.0722 * blue
 
 
-def ink_on(color: str) -> str:
-    """Dark or white, whichever reads better on this colour."""
-    return INK if luminance(color) > 0.25 else WHITE
+def contrast(color: str, other: str) -> float:
+    """From 1 for equal colours to 21 for black and white, as the guidelines define it."""
+    darker, lighter = sorted((luminance(color), luminance(other)))
+    return (lighter + 0.05) / (darker + 0.05)
+
+
+@lru_cache(maxsize=4096)
+def ink_on(color: str, wanted: str = INK) -> str:
+    """The wanted colour if text in it can be read on this one, and else white or black."""
+    return next(ink for ink in (wanted, WHITE, BLACK) if contrast(ink, color) >= TEXT_CONTRAST)
 
 
 def nth_color(palette: tuple[str, ...], number: int) -> str:
     """The palette's colours, then lighter ones, then darker ones, then the first again."""
     turn, place = divmod(number, len(palette))
-    towards, share = ((WHITE, 0), (WHITE, 0.5), ("#000000", 0.35))[turn % 3]
+    towards, share = ((WHITE, 0), (WHITE, 0.5), (BLACK, 0.35))[turn % 3]
     return mix(palette[place], towards, share)

@@ -3,13 +3,17 @@
 import csv
 import io
 import math
+from collections.abc import Iterator
 
+from lbc.drawing.aligning import Drawables, aligned, subjects_of
 from lbc.drawing.routing import BAR_WIDTH, route
+from lbc.drawing.wording import is_vast
 from lbc_models.basics.numbers import spell
 from lbc_models.basics.text import printable
-from lbc_models.problem.integer_geometry import RIGHTWARD
 from lbc_models.problem.internal import arrays_of, bar_records
 from lbc_models.problem.layout import Layout
+from lbc_models.problem.parts import Link
+from lbc_models.problem.result import Result
 
 COLUMNS = (
     *("bar", "label", "kind", "index", "left", "right", "bottom", "top", "partners"),
@@ -23,12 +27,30 @@ def _as_text(text: str) -> str:
     return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
-def blocks_csv(layout: Layout) -> str:
-    """One row for each block, bar by bar from the bottom up."""
-    routes, g, instance = route(layout), arrays_of(layout).geometry, layout.instance
-    numbers, out = iter(arrays_of(layout).stacking.tolist()), io.StringIO()
+def blocks_csv(charts: Drawables) -> str:
+    """One row for each block. A list or mapping of results gets a first column, the panel."""
+    out = io.StringIO()
     writer = csv.writer(out, lineterminator="\n")
-    writer.writerow(COLUMNS)
+    if isinstance(charts, Result):
+        writer.writerow(COLUMNS)
+        writer.writerows(_rows(charts.layout))
+    else:
+        writer.writerow(("panel", *COLUMNS))
+        for heading, _, layout in aligned(subjects_of(charts)):
+            writer.writerows([_as_text(heading), *row] for row in _rows(layout))
+    return out.getvalue()
+
+
+def _partners(link: Link, bar: str) -> str:
+    if is_vast(link):
+        return f"{len(link.bars) - 1} other bars"
+    return _as_text(" | ".join(other for other in link.bars if other != bar))
+
+
+def _rows(layout: Layout) -> Iterator[list[object]]:
+    """Bar by bar, from the bottom up."""
+    routes, instance = route(layout), layout.instance
+    numbers = iter(arrays_of(layout).stacking.tolist())
     for x, (bar, stack) in enumerate(zip(instance.bars, bar_records(layout, spell), strict=True)):
         names = _as_text(bar.id), _as_text(bar.id if bar.label is None else bar.label)
         edges = round(x - BAR_WIDTH / 2, 6), round(x + BAR_WIDTH / 2, 6)
@@ -36,13 +58,11 @@ def blocks_csv(layout: Layout) -> str:
             number, kind = next(numbers), "link" if "link" in block else "unlinked"
             row = [*names, kind, block[kind], *edges, block["bottom"], block["top"]]
             if kind == "link":
-                partners = [other for other in instance.links[block[kind]].bars if other != bar.id]
                 lane = float(routes.lane[number])
                 row += [
-                    _as_text(" | ".join(partners)),
-                    "right" if g.role[number] == RIGHTWARD else "left",
+                    _partners(instance.links[block[kind]], bar.id),
+                    "right" if routes.leaves_right(number) else "left",
                     "" if math.isnan(lane) else lane,
                     float(routes.track[block[kind]]),
                 ]
-            writer.writerow(row + [""] * (len(COLUMNS) - len(row)))
-    return out.getvalue()
+            yield row + [""] * (len(COLUMNS) - len(row))

@@ -1,259 +1,233 @@
-"""Scenes on matplotlib figures: the frame, the words and the legend around the marks."""
+"""Scenes on matplotlib figures: the panels in their grid, with the words and the legend."""
 
 import io
-import math
 import warnings
 from collections.abc import Callable, Sequence
-from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
-from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.legend import Legend
 from matplotlib.legend_handler import HandlerTuple
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.textpath import TextPath
-from matplotlib.ticker import FuncFormatter, MaxNLocator
 from matplotlib.transforms import Affine2D, Bbox
 
-from lbc.drawing.colors import HATCH_INK, INK, RULE, SOFT_INK, WHITE
+from lbc.drawing.axes import draw_bar_labels, draw_scale, warn_of_other_names
 from lbc.drawing.fonts import font_families
-from lbc.drawing.labels import FONT_SIZE, LINE_HEIGHT, paragraph, text_width
-from lbc.drawing.lettering import BOLD
-from lbc.drawing.marks import HATCHES, draw_marks
-from lbc.drawing.panel import PARTNER_HEADING, Panel
+from lbc.drawing.frame import MARGIN, PAD, PANEL_GAP, Frame, Words
+from lbc.drawing.legend import Key
+from lbc.drawing.marks import HATCHES, Marks
 from lbc.drawing.scene import Scene
-from lbc.drawing.sizing import side_margin
-from lbc.drawing.tiles import Key
-from lbc.drawing.wording import tick_text
+from lbc.drawing.theme import Theme
 
-TITLE_SIZE, LEGEND_SIZE = 12, 8.5
-MOST_PIXELS_WIDE = 9000
-#: In inches, around each panel.
-MARGIN = 0.1
+#: A larger picture would take hundreds of megabytes to render.
+MOST_PIXELS_A_SIDE = 9000
+#: In pixels: what words on the user's axes keep clear of the figure's edge.
+EDGE = 3
+#: The user's axes give up at most this share of their height to their words.
+MOST_GIVEN_UP = 0.7
 #: Labels are text as it stands, never mathematics or TeX.
 _LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 #: Text stays text, and the same chart gives the same file.
 _FILE_SETTINGS: Any = {"svg.fonttype": "none", "svg.hashsalt": "lbc", "pdf.fonttype": 42}
-_NO_DATE: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": None}
+_FILE_OPTIONS: dict[str, dict[str, Any]] = {
+    "svg": {"metadata": {"Date": None}},
+    "pdf": {"metadata": {"CreationDate": None}},
+    "png": {},
+}
 
 
-def new_figure(scene: Scene, make: Callable[..., Figure] = Figure) -> Figure:
+def picture(scene: Scene, kind: str, dpi: float = 200) -> bytes:
+    """The content of a file of the kind svg, png or pdf."""
+    figure, file = new_figure(scene, with_ids=kind == "svg"), io.BytesIO()
+    resolution = min(dpi, MOST_PIXELS_A_SIDE / max(figure.get_size_inches()))
+    with mpl.rc_context(_FILE_SETTINGS), warnings.catch_warnings():
+        # Missing characters were reported once, when the fonts were chosen.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        paper = scene.look.theme.paper
+        figure.savefig(file, format=kind, dpi=resolution, facecolor=paper, **_FILE_OPTIONS[kind])
+    return file.getvalue()
+
+
+def new_figure(
+    scene: Scene, make: Callable[..., Figure] = Figure, with_ids: bool = False
+) -> Figure:
     """A figure of the chosen size or one that suits the scene, with axes for each panel."""
-    panel, font = scene.panels[0], _font(scene)
-    rows = len(scene.panels) // scene.columns
-    layout = ConstrainedLayoutEngine(w_pad=MARGIN, h_pad=MARGIN)
-    figure = make(figsize=panel.style.size or _figure_size(scene, rows), layout=layout)
-    axes = figure.subplots(rows, scene.columns, squeeze=False, sharey=True).ravel()
-    if len(axes) == 1:
-        draw_scene(scene, list(axes))
-        return figure
-    for each, ax in zip(scene.panels, axes, strict=True):
-        _draw_panel(scene, each, ax, font)
-    if scene.columns > 1:
-        axes[-1].set_ylabel("")
-    width = 72 * figure.get_figwidth() - 20
-    if scene.title:
-        size = (TITLE_SIZE + 1) * _zoom(panel)
-        title = paragraph(scene.title, width / BOLD, size)
-        figure.suptitle(title, size=size, weight="bold", color=INK, **font)
-    _add_legend(figure.legend, scene, scene.caption, width, font, loc="outside lower center")
+    frame = Frame(scene, scene.columns)
+    figure = make(figsize=frame.figure_size(), facecolor=scene.look.theme.paper)
+    figure.set_layout_engine("none")
+    drawing = _Drawing(frame, _add_axes(figure, frame))
+    drawing.add_panels(with_ids)
+    if scene.has_headings:
+        drawing.add_words_to_figure(figure)
+    else:
+        drawing.add_words_to_axes()
     return figure
 
 
-def draw_scene(scene: Scene, axes: Sequence[Axes]) -> None:
-    """Draw each panel on its axes, all to one scale."""
-    font, panel, ax = _font(scene), scene.panels[-1], axes[-1]
-    for each, own in zip(scene.panels, axes, strict=True):
-        _draw_panel(scene, each, own, font)
-    _add_legend(
-        ax.legend,
-        scene,
-        scene.caption if len(axes) > 1 else "",
-        72 * panel.area.width,
-        font,
-        loc="upper center",
-        bbox_to_anchor=(0.5, 0),
-        borderaxespad=(panel.depth + 6) / (LEGEND_SIZE * _zoom(panel)),
+def _add_axes(figure: Figure, frame: Frame) -> list[Axes]:
+    scene, (width, height) = frame.scene, frame.area_left()
+    across, down = (72 * side / scene.look.scale for side in figure.get_size_inches())
+    # In a figure too small for its words, the margins give way alike.
+    narrowed = (across - 72 * width * scene.columns) / frame.around[0]
+    lowered = (down - 72 * height * scene.rows) / frame.around[1]
+    grid = figure.add_gridspec(
+        scene.rows,
+        scene.columns,
+        left=narrowed * frame.left / across,
+        right=1 - narrowed * MARGIN / across,
+        bottom=lowered * frame.below / down,
+        top=1 - lowered * frame.above / down,
+        wspace=narrowed * PANEL_GAP / (72 * width),
+        hspace=lowered * frame.between_rows / (72 * height),
     )
+    axes: list[Axes] = []
+    for place in range(len(scene.panels)):
+        first = axes[0] if axes else None
+        ax = figure.add_subplot(grid[place], sharey=first, facecolor=scene.look.theme.ground)
+        ax.tick_params(labelleft=place % scene.columns == 0)
+        axes.append(ax)
+    return axes
 
 
-def keep_within_figure(axes: Sequence[Axes]) -> None:
+def draw_on(scene: Scene, axes: Sequence[Axes]) -> None:
+    """Draw each panel on axes of the user's, with the legend beneath the last."""
+    for panel, ax in zip(scene.panels, axes, strict=True):
+        warn_of_other_names(panel, ax)
+        if scene.look.style.theme != "auto":
+            ax.set_facecolor(scene.look.theme.ground)
+            ax.figure.set_facecolor(scene.look.theme.paper)
+    drawing = _Drawing(Frame(scene, 1), axes)
+    drawing.add_panels(with_ids=False)
+    drawing.add_words_to_axes()
+    _keep_within_figure(axes)
+
+
+def _keep_within_figure(axes: Sequence[Axes]) -> None:
     """Lower and raise the axes' edges until their words fit, if no layout engine will."""
     figure = axes[0].figure.figure
     if figure.get_layout_engine() is not None:
         return
-    page = figure.bbox.padded(-3)
+    page = figure.bbox.padded(-EDGE)
     whole = Bbox.union([ax.get_tightbbox() or ax.bbox for ax in axes])
     below, above = max(0, page.y0 - whole.y0), max(0, whole.y1 - page.y1)
-    for ax in axes:
-        if 0 < below + above < 0.7 * ax.bbox.height:
+    # Axes that share a scale must keep one height, or equal values would look different.
+    sharing = {other for ax in axes for other in ax.get_shared_y_axes().get_siblings(ax)}
+    for ax in sharing:
+        if 0 < below + above < MOST_GIVEN_UP * ax.bbox.height:
             box = Bbox.from_extents(ax.bbox.x0, ax.bbox.y0 + below, ax.bbox.x1, ax.bbox.y1 - above)
             ax.set_position(box.transformed(ax.figure.transSubfigure.inverted()))
             # Setting a position opts out of a later tight_layout().
             ax.set_in_layout(True)
 
 
-def _font(scene: Scene) -> dict[str, Any]:
-    return {"family": font_families(scene.texts()), **_LITERAL}
+class _Drawing:
+    """A scene while it is put on its axes."""
 
+    def __init__(self, frame: Frame, axes: Sequence[Axes]) -> None:
+        self.frame, self.scene, self.axes = frame, frame.scene, axes
+        self.theme, self.scale = self.scene.look.theme, self.scene.look.scale
+        self.font = {"family": font_families(self.scene.texts()), **_LITERAL}
 
-def _zoom(panel: Panel) -> float:
-    """A wide chart is shown reduced, so the words around it are set larger."""
-    return max(1, panel.area.width / 9) ** 0.6
+    def add_panels(self, with_ids: bool) -> None:
+        scene, frame = self.scene, self.frame
+        for place, (panel, ax) in enumerate(zip(scene.panels, self.axes, strict=True)):
+            marks = Marks(panel, ax, scene.pen, self.font)
+            if with_ids:
+                marks.add_by_name(f"panel-{place + 1}-" if len(scene.panels) > 1 else "")
+            else:
+                marks.add_by_kind()
+            cell = ax.get_subplotspec()
+            starts_row = cell is None or cell.is_first_col() or place == 0
+            draw_scale(frame, ax, self.font, labelled=starts_row)
+            draw_bar_labels(panel, ax, self.font, with_heading=starts_row)
+            if scene.has_headings:
+                self._head(ax, frame.headings[place], frame.notes[place], "normal")
 
-
-def _figure_size(scene: Scene, rows: int) -> tuple[float, float]:
-    panel = scene.panels[0]
-    width, zoom = 72 * panel.area.width, _zoom(panel)
-    columns = _legend_columns(scene.legend, width, LEGEND_SIZE * zoom)
-    lines = math.ceil(len(scene.legend) / columns) + sum(
-        len(paragraph(text, width, size * zoom).splitlines())
-        for text, size in ((scene.title, TITLE_SIZE * BOLD), (scene.caption, FONT_SIZE))
-    )
-    headings = rows if len(scene.panels) > 1 else 0
-    words = 0.25 * zoom * (lines + headings)
-    return (
-        scene.columns * (panel.area.width + 0.15 + 2 * MARGIN) + 0.6 * zoom,
-        rows * (panel.area.height + panel.depth / 72 + 0.1 + 2 * MARGIN) + words,
-    )
-
-
-def _draw_panel(scene: Scene, panel: Panel, ax: Axes, font: dict[str, Any]) -> None:
-    draw_marks(panel, ax, font)
-    bars, zoom = len(panel.names), _zoom(panel)
-    ax.set(xlim=(-side_margin(bars), bars - 1 + side_margin(bars)), ylim=(0, scene.top))
-    _draw_bar_labels(panel, ax, font)
-    _draw_heading(scene, panel, ax, font)
-    if scene.axis_label:
-        label = paragraph(scene.axis_label, 72 * panel.area.height, FONT_SIZE * zoom)
-        ax.set_ylabel(label, size=FONT_SIZE * zoom, color=SOFT_INK, **font)
-    ax.yaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 5, 10]))
-    ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: tick_text(value, scene.top)))
-    ax.tick_params("y", length=3, color=RULE, labelcolor=SOFT_INK, labelsize=FONT_SIZE * zoom)
-    ax.grid(False)
-    ax.spines[["top", "right"]].set_visible(False)
-    ax.spines[["left", "bottom"]].set_color(RULE)
-
-
-def _draw_heading(scene: Scene, panel: Panel, ax: Axes, font: dict[str, Any]) -> None:
-    width, zoom, alone = 72 * panel.area.width, _zoom(panel), len(scene.panels) == 1
-    pad = 6.0
-    if alone and scene.caption:
-        size = FONT_SIZE * zoom
-        caption = paragraph(scene.caption, width, size)
-        place: dict[str, Any] = {"xycoords": "axes fraction", "textcoords": "offset points"}
-        ax.annotate(
-            caption, (0, 1), (0, pad), va="bottom", size=size, color=SOFT_INK, **place, **font
+    def add_words_to_axes(self) -> None:
+        """The title and caption above a lone panel, and the legend beneath the last."""
+        frame, ax = self.frame, self.axes[-1]
+        if not self.scene.has_headings:
+            self._head(ax, frame.title, frame.caption, "bold")
+        self._legend(
+            ax.legend,
+            frame.caption.text if self.scene.has_headings else "",
+            loc="upper center",
+            bbox_to_anchor=(0.5, 0),
+            borderaxespad=(frame.below_panel + PAD) / frame.legend_size,
         )
-        pad += 6 + len(caption.splitlines()) * size * LINE_HEIGHT
-    size = (TITLE_SIZE if alone and width > 300 else TITLE_SIZE - 2) * zoom
-    title = paragraph(panel.title, width / BOLD if alone else width, size)
-    weight = "bold" if alone else "normal"
-    ax.set_title(title, loc="left", pad=pad, size=size, weight=weight, color=INK, **font)
+
+    def add_words_to_figure(self, figure: Figure) -> None:
+        """The title and caption above all panels, and the legend beneath them."""
+        frame, theme = self.frame, self.theme
+        left, point = self.axes[0].get_position().x0, self.scale / 72 / figure.get_figheight()
+        corner: dict[str, Any] = {"ha": "left", "va": "top"}
+        if frame.title.text:
+            look = self._set_as(frame.title, theme.ink) | corner
+            figure.suptitle(frame.title.text, x=left, y=1 - MARGIN * point, weight="bold", **look)
+        if frame.caption.text:
+            look = self._set_as(frame.caption, theme.soft_ink) | corner
+            figure.text(left, 1 - (MARGIN + frame.title.room) * point, frame.caption.text, **look)
+        self._legend(figure.legend, "", loc="lower center", borderaxespad=PAD / frame.legend_size)
+
+    def _set_as(self, words: Words, color: str) -> dict[str, Any]:
+        return {"size": words.size * self.scale, "color": color, **self.font}
+
+    def _head(self, ax: Axes, title: Words, beneath: Words, weight: str) -> None:
+        if beneath.text:
+            look = self._set_as(beneath, self.theme.soft_ink)
+            look |= {"xycoords": "axes fraction", "textcoords": "offset points", "va": "bottom"}
+            ax.annotate(beneath.text, (0, 1), (0, PAD * self.scale), **look)
+        look = self._set_as(title, self.theme.ink)
+        # A given y spares matplotlib measuring all labels to place the title.
+        pad = (PAD + beneath.room) * self.scale
+        ax.set_title(title.text, loc="left", y=1, pad=pad, weight=weight, va="bottom", **look)
+
+    def _legend(self, make: Callable[..., Legend], caption: str, **place: Any) -> None:
+        frame, size = self.frame, self.frame.legend_size * self.scale
+        if not frame.keys and not caption:
+            return
+        columns, keys = frame.legend_columns, frame.keys or [Key("")]
+        # matplotlib fills a legend column by column, but it is read row by row.
+        keys = [key for column in range(columns) for key in keys[column::columns]]
+        legend = make(
+            [_handle(key, self.theme, self.scale) for key in keys],
+            [" "] * len(keys),
+            title=" " if caption else None,
+            handler_map={tuple: HandlerTuple(ndivide=None, pad=0)},
+            ncols=columns,
+            fontsize=size,
+            frameon=False,
+            borderpad=0.2,
+            labelspacing=0.4,
+            columnspacing=1.4,
+            handlelength=1.6,
+            handleheight=1,
+            handletextpad=0.5,
+            **place,
+        )
+        # The texts are set afterwards, as a legend would skip one that starts with an underscore.
+        for text, key in zip(legend.get_texts(), keys, strict=True):
+            text.set(text=key.text, color=self.theme.ink, **self.font)
+        legend.get_title().set(text=caption, size=size, color=self.theme.soft_ink, **self.font)
 
 
-def _draw_bar_labels(panel: Panel, ax: Axes, font: dict[str, Any]) -> None:
-    labels, row = panel.labels, panel.partner_row
-    places = range(0, len(panel.names), labels.stride)
-    slant: dict[str, Any] = {"ha": "right", "rotation_mode": "anchor"} if labels.angle == 45 else {}
-    ax.tick_params("x", length=0, pad=panel.label_pad)
-    ax.set_xticks(places, labels.texts, size=labels.size, rotation=labels.angle, **font, **slant)
-    for bar, label in zip(places, ax.get_xticklabels(), strict=True):
-        label.set_color(INK if bar in panel.lit_bars else RULE)
-        if bar in panel.highlighted:
-            label.set_fontweight("bold")
-    if row is None:
-        return
-    # As the labels of minor ticks, the row gets its room from any layout engine.
-    ax.xaxis.remove_overlapping_locs = False
-    ax.tick_params("x", which="minor", length=0, pad=panel.row_pad)
-    ax.set_xticks(places, row.texts, minor=True, size=row.size, rotation=row.angle, **font)
-    for bar, label in enumerate(ax.get_xticklabels(minor=True)):
-        label.set_color(SOFT_INK if bar in panel.lit_bars else HATCH_INK)
-    ax.annotate(
-        PARTNER_HEADING,
-        (0, 0),
-        (-4, -panel.row_pad),
-        xycoords="axes fraction",
-        textcoords="offset points",
-        ha="right",
-        va="top",
-        size=row.size if row.angle == 0 else FONT_SIZE,
-        color=SOFT_INK,
-        style="italic",
-    )
-
-
-def _legend_columns(keys: list[Key], width: float, size: float) -> int:
-    """The most columns that fit in so many points."""
-    widths = [size * (text_width(key.text) + 3.6) for key in keys]
-    for columns in range(len(keys), 1, -1):
-        if sum(max(widths[column::columns]) for column in range(columns)) <= width:
-            return columns
-    return 1
-
-
-def _handle(key: Key) -> Any:
+def _handle(key: Key, theme: Theme, scale: float) -> Any:
+    line: dict[str, Any] = {"color": theme.soft_ink, "linewidth": scale}
     if key.mark == "dot":
-        return Line2D([], [], color=SOFT_INK, linewidth=1, marker="o", markersize=4)
+        return Line2D([], [], marker="o", markersize=4 * scale, **line)
     if key.mark == "arrow":
-        return Line2D([], [], color=SOFT_INK, linewidth=1, marker=">", markersize=5)
+        return Line2D([], [], marker=">", markersize=5 * scale, **line)
     if key.mark == "bold":
         letters = TextPath((0, 0), "Aa", prop=FontProperties(weight="bold"))
         centred = letters.transformed(Affine2D().translate(*-letters.vertices.max(axis=0) / 2))
-        return Line2D([], [], color=INK, linewidth=0, marker=centred, markersize=12, mew=0)
+        return Line2D([], [], color=theme.ink, lw=0, marker=centred, markersize=12 * scale, mew=0)
     hatch = HATCHES[key.hatch] if key.hatch else None
     return tuple(
-        Patch(facecolor=fill, edgecolor=HATCH_INK, hatch=hatch, linewidth=0)
-        for fill in key.fills or (WHITE,)
+        Patch(facecolor=fill, edgecolor=theme.hatch_ink, hatch=hatch, linewidth=0)
+        for fill in key.fills or ("none",)
     )
-
-
-def _add_legend(
-    make: Callable[..., Legend],
-    scene: Scene,
-    caption: str,
-    width: float,
-    font: dict[str, Any],
-    **place: Any,
-) -> None:
-    if not scene.legend and not caption:
-        return
-    size, keys = LEGEND_SIZE * _zoom(scene.panels[0]), scene.legend or [Key("")]
-    columns = _legend_columns(keys, width, size)
-    # matplotlib fills a legend column by column, but it is read row by row.
-    keys = [key for column in range(columns) for key in keys[column::columns]]
-    legend = make(
-        [_handle(key) for key in keys],
-        [" "] * len(keys),
-        title=" " if caption else None,
-        handler_map={tuple: HandlerTuple(ndivide=None, pad=0)},
-        ncols=columns,
-        fontsize=size,
-        frameon=False,
-        columnspacing=1.4,
-        handlelength=1.6,
-        handleheight=1,
-        handletextpad=0.5,
-        **place,
-    )
-    # The texts are set afterwards, as a legend would skip one that starts with an underscore.
-    for text, key in zip(legend.get_texts(), keys, strict=True):
-        text.set(text=key.text, color=INK, **font)
-    legend.get_title().set(text=paragraph(caption, width, size), size=size, color=SOFT_INK, **font)
-
-
-def save_figure(figure: Figure, target: Path | io.BytesIO, kind: str, dpi: float = 200) -> None:
-    """Write a figure as svg, png or pdf."""
-    with mpl.rc_context(_FILE_SETTINGS), warnings.catch_warnings():
-        # Missing characters were reported once, when the fonts were chosen.
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        resolution = min(dpi, MOST_PIXELS_WIDE / figure.get_figwidth())
-        figure.savefig(
-            target, format=kind, dpi=resolution, metadata=_NO_DATE[kind], facecolor="white"
-        )

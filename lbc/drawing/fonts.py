@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cache
 
 from matplotlib import font_manager, rcParams
@@ -30,7 +31,7 @@ def _fallbacks(lacking: frozenset[str]) -> list[str]:
             font = FT2Font(path)
             found = {c for c in lacking if font.get_char_index(ord(c))}
             if found and font.scalable:
-                font_manager.fontManager.addfont(path)
+                _register(path, font)
                 families.append(font.family_name)
                 lacking -= found
         except (OSError, RuntimeError, NotImplementedError):
@@ -44,3 +45,16 @@ def _fallbacks(lacking: frozenset[str]) -> list[str]:
         stacklevel=2,
     )
     return families
+
+
+def _register(path: str, font: FT2Font) -> None:
+    """Let the font stand in for a normal or bold face that its family lacks.
+
+    matplotlib would choose it anyway, but would log a message about the weight.
+    """
+    manager = font_manager.fontManager
+    manager.addfont(path)
+    family = [face for face in manager.ttflist if face.name == font.family_name]
+    weights = {font_manager.weight_dict.get(str(face.weight), face.weight) for face in family}
+    for weight in {font_manager.weight_dict[name] for name in ("normal", "bold")} - weights:
+        manager.ttflist.append(replace(font_manager.ttfFontProperty(font), weight=weight))

@@ -5,8 +5,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from lbc.drawing.panel import Panel
-from lbc.drawing.scene import scene_of
-from lbc.drawing.sizing import arrowhead_length, pen_for
+from lbc.drawing.planning import scene_of
+from lbc.drawing.sizing import Pen, arrowhead_length
 from lbc.drawing.style import Style
 from lbc_models.problem.layout import Layout
 
@@ -34,7 +34,8 @@ class Legibility(NamedTuple):
 
 def legibility(layout: Layout, style: Style) -> Legibility:
     """Judge the chart that `save` would draw."""
-    (panel,) = scene_of(layout, style).panels
+    scene = scene_of(layout, style)
+    (panel,) = scene.panels
     linked = [tile for tile in panel.tiles if tile.link is not None]
     named = [tile for tile, fitted in panel.planned_lettering if fitted.has_name and tile.partners]
     pairs = {(tile.bar, other) for tile in named for other in tile.partners}
@@ -42,7 +43,7 @@ def legibility(layout: Layout, style: Style) -> Legibility:
     return Legibility(
         _share(len(named), len(linked)),
         _share(len(main & pairs), len(main)),
-        _clear_arrowhead_share(panel) >= LEAST_CLEAR_ARROWHEADS,
+        _clear_arrowhead_share(panel, scene.pen) >= LEAST_CLEAR_ARROWHEADS,
     )
 
 
@@ -50,19 +51,18 @@ def _share(part: int, whole: int) -> float:
     return part / whole if whole else 1.0
 
 
-def _clear_arrowhead_share(panel: Panel) -> float:
+def _clear_arrowhead_share(panel: Panel, pen: Pen) -> float:
     """A head is clear if it touches no other head or line on that side of its bar."""
-    routes, pen = panel.routes, pen_for(panel.routes, panel.area)
+    routes = panel.routes
     links = routes.geometry.link.tolist()
     heads = {block for link in panel.links_lightest_first for block in panel.arrowheads(link)}
-    points_a_unit = 72 * panel.area.height / panel.top
     sides = defaultdict(list)
     for block, link in enumerate(links):
         if link >= 0:
             x, y = routes.port(block)
             line = pen.width(panel.paint.strengths[link])
             reach = (arrowhead_length(line) if block in heads else line) / 2
-            sides[x].append((y * points_a_unit, reach, block))
+            sides[x].append((y * panel.unit, reach, block))
     touching = set()
     for ports in sides.values():
         for (y, reach, block), (next_y, next_reach, next_block) in pairwise(sorted(ports)):

@@ -1,14 +1,14 @@
-"""`plot` and `save`. matplotlib takes most of a second to import, so it is loaded on first use."""
+"""`plot` and `save`. Every command loads this, so all that draws is imported on first use."""
 
-import io
-from collections.abc import Iterable, Sequence
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING, Any, TypeAlias, Unpack, overload
 
-from lbc.drawing.sizing import Area
-from lbc.drawing.style import Style
-from lbc_models.basics.files import PathLike, atomic_path, write_text
-from lbc_models.basics.text import listing, printable
+from lbc.drawing.style import Style, StyleKeywords
+from lbc_models.basics.files import PathLike
+from lbc_models.basics.text import listing, printable, require_choice
 from lbc_models.errors import InputError
 from lbc_models.problem.internal import arrays_of
 from lbc_models.problem.layout import Layout
@@ -17,15 +17,38 @@ from lbc_models.problem.result import Result
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from lbc.drawing.aligning import Drawables
+
+Results: TypeAlias = Result | Sequence[Result] | Mapping[Any, Result]
+
 CHART_ENDINGS = (".svg", ".png", ".pdf", ".html")
 ENDINGS = (".json", *CHART_ENDINGS, ".csv")
 #: A notebook would wait too long for the picture of a larger result.
 MOST_BLOCKS_SHOWN = 10_000
 
 
+def style_from(values: Mapping[str, Any]) -> Style:
+    """The style that a function's arguments or a command's flags describe."""
+    return Style(**{field.name: values[field.name] for field in fields(Style)})
+
+
+@overload
 def plot(
-    result: Result | Layout,
-    ax: "Axes | None" = None,
+    result: Result | Layout, ax: "Axes | None" = None, **style: Unpack[StyleKeywords]
+) -> "Axes": ...
+
+
+@overload
+def plot(
+    result: Sequence[Result | Layout] | Mapping[Any, Result | Layout],
+    ax: "Iterable[Axes] | None" = None,
+    **style: Unpack[StyleKeywords],
+) -> "list[Axes]": ...
+
+
+def plot(
+    result: "Drawables",
+    ax: "Axes | Iterable[Axes] | None" = None,
     *,
     title: str | None = None,
     color_by: str = "auto",
@@ -35,20 +58,28 @@ def plot(
     axis_label: str | None = None,
     caption: str | None = None,
     size: tuple[float, float] | None = None,
-) -> "Axes":
-    """Draw a linked bar chart.
+    theme: str = "auto",
+    font_size: float | None = None,
+    unit: str | None = None,
+    number_format: str | None = None,
+    legend: Mapping[str, str] | None = None,
+) -> "Axes | list[Axes]":
+    """Draw a linked bar chart, or several side by side.
 
     Parameters
     ----------
-    result : Result or Layout
+    result : Result or Layout, or a list or mapping of them
+        Several are drawn as panels with the same bars, order, colours and scale. The keys of a
+        mapping head the panels.
     ax : matplotlib.axes.Axes, optional
-        By default, those of a new figure.
+        One for each panel. By default, those of a new figure.
     title, axis_label : str, optional
         By default the instance's, if it has one. "" gives none.
-    color_by : {"auto", "partner", "single", "link", "type"}
-        A linked block wears its partner's colour, one quiet hue, its link's colour, or that of its
-        link's type in the paper. "auto" is "partner" for up to 12 bars or where bars have colours,
-        and else "single".
+    color_by : {"auto", "partner", "main", "group", "single", "link", "type"}
+        With "partner", a linked block has the colour of the bar that it is shared with. "main"
+        keeps colours for the 12 bars that share most, and "group" gives each group tints of one
+        hue. "single" is one quiet blue. "link" colours each link, and "type" each of the paper's
+        link types. "auto" chooses "partner", "group" or "single" to suit the bars.
     values : bool
         Whether to write totals above the bars, and values in the blocks that have room.
     highlight : str or iterable of str, optional
@@ -57,20 +88,48 @@ def plot(
         Name partners inside the blocks that have room, or each bar's two main ones below it.
         "auto" names them inside, and also below if a main partner's block has no room.
     caption : str, optional
-        By default, how much of a folded instance is shown. "" gives none.
+        By default, what is shown and what the heights count. "" gives none.
     size : (float, float), optional
         The new figure's width and height in inches. By default it suits the chart.
+    theme : {"auto", "light", "dark"}
+        "auto" follows matplotlib's style, or the colours of the axes that are given.
+    font_size : float, optional
+        In points. All text grows with it. By default, matplotlib's ``font.size``.
+    unit : str, optional
+        Written with the numbers, such as "€" or "TWh". By default, the sign that was read with
+        the weights. "" gives none.
+    number_format : str, optional
+        The number 1234.5 written as you want values, such as "1.234,50" or "1 234".
+    legend : mapping, optional
+        Your own words for entries of the legend, such as ``{"unlinked": "Stayed"}``. The entries
+        are "linked", "minor", "hyperlink", "direction", "unlinked", "other-bars", "lighter-links",
+        "main-partners" and "tie". "" removes an entry.
 
     Returns
     -------
-    matplotlib.axes.Axes
+    matplotlib.axes.Axes, or a list of them for a list or mapping
     """
-    style = Style(title, color_by, values, highlight, partner_names, axis_label, caption, size)
-    return _plot(result, None if ax is None else [ax], style, compare=False)[0]
+    axes = _plot(result, ax, style_from(locals()), compare=False)
+    return axes[0] if isinstance(result, Result | Layout) else axes
 
 
 def plot_comparison(
-    result: Result | Layout, axes: "Sequence[Axes] | None" = None, **style: Any
+    result: Result | Layout,
+    axes: "Sequence[Axes] | None" = None,
+    *,
+    title: str | None = None,
+    color_by: str = "auto",
+    values: bool = False,
+    highlight: str | Iterable[str] | None = None,
+    partner_names: str = "auto",
+    axis_label: str | None = None,
+    caption: str | None = None,
+    size: tuple[float, float] | None = None,
+    theme: str = "auto",
+    font_size: float | None = None,
+    unit: str | None = None,
+    number_format: str | None = None,
+    legend: Mapping[str, str] | None = None,
 ) -> "tuple[Axes, Axes]":
     """Draw the plain stacking, all leftward blocks first, beside the result's.
 
@@ -78,8 +137,10 @@ def plot_comparison(
     ----------
     result : Result or Layout
     axes : pair of matplotlib.axes.Axes, optional
-    **style
-        The keywords of `plot`. The title heads a new figure.
+    title, color_by, values, highlight, partner_names, axis_label, caption, size
+        As in `plot`. The title heads a new figure.
+    theme, font_size, unit, number_format, legend
+        As in `plot`.
 
     Returns
     -------
@@ -87,27 +148,43 @@ def plot_comparison(
     """
     if axes is not None and len(axes) != 2:
         raise InputError(f"a comparison needs two axes, not {len(axes)}")
-    plain, solved = _plot(result, axes, Style(**style), compare=True)
+    plain, solved = _plot(result, axes, style_from(locals()), compare=True)
     return plain, solved
 
 
 def _plot(
-    result: Result | Layout, axes: "Sequence[Axes] | None", style: Style, compare: bool
-) -> "Sequence[Axes]":
-    from lbc.drawing.figure import draw_scene, keep_within_figure, new_figure
-    from lbc.drawing.scene import scene_of
+    charts: "Drawables", given: "Axes | Iterable[Axes] | None", style: Style, compare: bool
+) -> "list[Axes]":
+    from lbc.drawing.figure import draw_on, new_figure
+    from lbc.drawing.planning import matplotlib_backdrop, scene_of
 
-    if axes is None:
+    if given is None:
         from matplotlib import pyplot
 
-        return new_figure(scene_of(result, style, compare), pyplot.figure).axes
+        scene = scene_of(charts, style, compare, matplotlib_backdrop())
+        figure = new_figure(scene, pyplot.figure)
+        if not scene.has_headings:
+            # The user may go on to change the figure's size or words.
+            figure.set_layout_engine("constrained")
+        return figure.axes
     if style.size is not None:
         raise InputError("a size is for a new figure; these axes have theirs already")
-    ax = axes[-1]
-    area = Area(ax.bbox.width / ax.figure.dpi, ax.bbox.height / ax.figure.dpi)
-    draw_scene(scene_of(result, style, compare, area), axes)
-    keep_within_figure(axes)
+    axes = _each_axes(given)
+    scene = scene_of(charts, style, compare, matplotlib_backdrop(axes[-1] if axes else None))
+    if len(axes) != len(scene.panels):
+        raise InputError(f"give one axes for each panel: {len(scene.panels)}, not {len(axes)}")
+    draw_on(scene, axes)
     return axes
+
+
+def _each_axes(given: object) -> "list[Axes]":
+    from matplotlib.axes import Axes
+
+    if isinstance(given, Axes):
+        return [given]
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        raise InputError(f"expected matplotlib axes, found {type(given).__name__}")
+    return [ax for item in given for ax in _each_axes(item)]
 
 
 def require_ending(path: PathLike, endings: Sequence[str] = ENDINGS) -> str:
@@ -122,52 +199,81 @@ def require_ending(path: PathLike, endings: Sequence[str] = ENDINGS) -> str:
     return ending
 
 
-def save(result: Result, path: PathLike, *, compare: bool = False, **style: Any) -> None:
-    """Write a result atomically, in the format that the path's ending names.
+def save(
+    result: Results,
+    path: PathLike | IO[Any],
+    *,
+    format: str | None = None,
+    compare: bool = False,
+    title: str | None = None,
+    color_by: str = "auto",
+    values: bool = False,
+    highlight: str | Iterable[str] | None = None,
+    partner_names: str = "auto",
+    axis_label: str | None = None,
+    caption: str | None = None,
+    size: tuple[float, float] | None = None,
+    theme: str = "auto",
+    font_size: float | None = None,
+    unit: str | None = None,
+    number_format: str | None = None,
+    legend: Mapping[str, str] | None = None,
+) -> None:
+    """Write a result, or several side by side. A path is written atomically.
 
     Parameters
     ----------
-    result : Result
-    path : path
-        ``.svg``, ``.png`` or ``.pdf`` for a picture, ``.html`` for an interactive page, ``.csv``
-        for the coordinates, ``.json`` for the result file.
+    result : Result, or a list or mapping of them
+        Several are drawn as in `plot`. As ``out.json``, each gets a file of its own, such as
+        ``out-2020.json`` for the key 2020.
+    path : path or open file
+    format : {"svg", "png", "pdf", "html", "csv", "json"}, optional
+        A picture, an interactive page, the coordinates or the result file. By default, the ending
+        of the path or of the file's name.
     compare : bool
         Whether to show the plain stacking beside this one.
-    **style
-        The keywords of `plot`.
+    title, color_by, values, highlight, partner_names, axis_label, caption, size
+        As in `plot`.
+    theme, font_size, unit, number_format, legend
+        As in `plot`.
     """
-    ending, chosen = require_ending(path), Style(**style)
-    if not isinstance(result, Result):
-        raise InputError(f"expected a Result to save, found {type(result).__name__}")
-    if ending == ".json":
-        result.save(path)
-        return
-    if ending == ".csv":
-        from lbc.drawing.coordinates import blocks_csv
+    style = style_from(locals())
+    from lbc.drawing.files import write_to_file, write_to_path
 
-        write_text(path, blocks_csv(result.layout))
-        return
-    from lbc.drawing.scene import scene_of
-
-    scene = scene_of(result, chosen, compare)
-    if ending == ".html":
-        from lbc.drawing.page import page
-
-        write_text(path, page(scene))
-        return
-    from lbc.drawing.figure import new_figure, save_figure
-
-    with atomic_path(path) as scratch:
-        save_figure(new_figure(scene), scratch, ending[1:])
+    for each in each_result(result):
+        if not isinstance(each, Result):
+            raise InputError(f"expected a Result to save, found {type(each).__name__}")
+    if format is not None:
+        require_choice("format", format, tuple(ending[1:] for ending in ENDINGS))
+    if isinstance(path, str | os.PathLike):
+        write_to_path(result, path, format or require_ending(path)[1:], style, compare)
+    else:
+        write_to_file(result, path, _format_of(path, format), style, compare)
 
 
-def notebook_png(result: Result) -> bytes | None:
-    """The picture that a notebook shows for a result."""
-    if arrays_of(result.layout).geometry.block_count > MOST_BLOCKS_SHOWN:
+def _format_of(file: object, given: str | None) -> str:
+    if not hasattr(file, "write"):
+        raise InputError(f"expected a path or an open file, found {type(file).__name__}")
+    ending = Path(str(getattr(file, "name", ""))).suffix.lower()
+    if given is None and ending not in ENDINGS:
+        raise InputError("say what to write to the open file, such as format='svg'")
+    return given or ending[1:]
+
+
+def each_result(results: Results) -> list[Result]:
+    """The one result, or those of a list or mapping."""
+    if isinstance(results, Mapping):
+        return list(results.values())
+    return list(results) if isinstance(results, list | tuple) else [results]  # type: ignore[list-item]
+
+
+def notebook_png(results: Results, style: Style | None = None) -> bytes | None:
+    """The picture that a notebook shows."""
+    blocks = sum(arrays_of(each.layout).geometry.block_count for each in each_result(results))
+    if blocks > MOST_BLOCKS_SHOWN:
         return None
-    from lbc.drawing.figure import new_figure, save_figure
-    from lbc.drawing.scene import scene_of
+    from lbc.drawing.figure import picture
+    from lbc.drawing.planning import matplotlib_backdrop, scene_of
 
-    picture = io.BytesIO()
-    save_figure(new_figure(scene_of(result, Style())), picture, "png", dpi=100)
-    return picture.getvalue()
+    scene = scene_of(results, style or Style(), backdrop=matplotlib_backdrop())
+    return picture(scene, "png", dpi=100)

@@ -2,29 +2,46 @@
 
 import math
 from collections import Counter, defaultdict
+from collections.abc import Hashable
 from dataclasses import dataclass
 from itertools import pairwise
-from statistics import median
 
+import numpy as np
+
+from lbc.drawing.aligning import Subject
 from lbc.drawing.colors import (
     BAR_COLORS,
+    BLACK,
+    GROUP_COLORS,
+    MINOR_HUE,
     PALETTE,
     QUIET_HUE,
     TYPE_COLORS,
     UNLINKED_COLORS,
-    UNLINKED_GREY,
+    WHITE,
     mix,
     nth_color,
     parse_color,
 )
+from lbc.drawing.groups import group_names
+from lbc.drawing.theme import Theme
 from lbc_models.basics.text import listing, quote
+from lbc_models.errors import InputError
 from lbc_models.problem.instance import Instance
-from lbc_models.problem.internal import arrays_of
+from lbc_models.problem.internal import arrays_of, content_of
 from lbc_models.problem.layout import Layout
 from lbc_models.problem.link_types import dependent_links, link_types
+from lbc_models.problem.parts import Link
 
-LIGHTEST_LINE, DARKEST_LINE = "#b0b4ba", "#1d2127"
-MEDIAN_STRENGTH = 0.15
+#: The colourings in which a block wears the colour of its partner.
+BY_PARTNER = ("partner", "main", "group")
+#: The median link looks this heavy, so that only few stand out. The scale bends no further than
+#: this power to bring that about, or all light links would look alike.
+MEDIAN_STRENGTH, MOST_BEND = 0.15, 2.5
+#: A link needs this many times the median weight for full strength, so equal links are not heavy.
+FULL_OVER_MEDIAN = 1.6
+#: The tints in a group lie this far apart, or closer where the last would be too pale for its hue.
+TINT_STEP, PALEST_TINT = 0.3, 0.68
 
 
 @dataclass(frozen=True)
@@ -38,7 +55,7 @@ class GivenColors:
 
 @dataclass(frozen=True)
 class Paint:
-    """A chart's colours.
+    """A panel's colours.
 
     Attributes
     ----------
@@ -46,6 +63,8 @@ class Paint:
         As ``color_by``, with "auto" decided.
     swatches : list
         For each bar, the colour beneath it, or None.
+    groups : dict
+        Each group's hue, in a colouring by group.
     unlinked : list of list
         For each bar, the colours of its unlinked blocks.
     blocks : list
@@ -56,121 +75,219 @@ class Paint:
 
     coloring: str
     swatches: list[str | None]
+    groups: dict[str, str]
     unlinked: list[list[str]]
     blocks: list[str | None]
     lines: list[str]
     strengths: list[float]
 
 
-def given_colors(instance: Instance) -> GivenColors:
+def given_colors(instance: Instance, ground: str = WHITE) -> GivenColors:
     """Read all of the user's colours, refusing a bad one."""
     bars, unlinked = [], []
     for bar in instance.bars:
         place = f"bar {quote(bar.id)}"
-        bars.append(None if bar.color is None else parse_color(bar.color, place))
+        bars.append(None if bar.color is None else parse_color(bar.color, place, ground))
+        own = bar.unlinked_colors or [None] * len(bar.unlinked)
         unlinked.append(
             [
-                None if color is None else parse_color(color, f"{place}, unlinked block {i}")
-                for i, color in enumerate(bar.unlinked_colors or [None] * len(bar.unlinked))
+                None
+                if color is None
+                else parse_color(color, f"{place}, unlinked block {i}", ground)
+                for i, color in enumerate(own)
             ]
         )
     links = [
-        None if link.color is None else parse_color(link.color, f"link {i} ({listing(link.bars)})")
+        None
+        if link.color is None
+        else parse_color(link.color, f"link {i} ({listing(link.bars)})", ground)
         for i, link in enumerate(instance.links)
     ]
     return GivenColors(bars, links, unlinked)
 
 
-def paint(layout: Layout, color_by: str, count_bends: bool) -> Paint:
-    """Colour a chart. ``count_bends`` decides which links are of the dependent types."""
-    instance = layout.instance
-    given, strengths = given_colors(instance), _strengths(instance)
-    if color_by == "auto":
-        few = len(instance.bars) <= len(BAR_COLORS)
-        color_by = "partner" if few or any(given.bars) else "single"
-    swatches = given.bars
-    lines = [
-        own or mix(LIGHTEST_LINE, DARKEST_LINE, round(strength**0.8, 2))
-        for own, strength in zip(given.links, strengths, strict=True)
-    ]
-    if color_by == "partner":
-        swatches, blocks = _bar_colors(layout, given.bars), given.links
-    elif color_by == "single":
-        blocks = [own or QUIET_HUE for own in given.links]
-    else:
-        if color_by == "link":
-            lines = _link_colors(layout, given)
+def coloring_of(instance: Instance, color_by: str) -> str:
+    """Decide "auto", and refuse a colouring by groups that are not there."""
+    groups = set(group_names(instance)) - {""}
+    if color_by == "group" and not groups:
+        raise InputError(
+            "--color-by group: no bar has a group; give --nodes a table with a 'group' column"
+        )
+    if color_by != "auto":
+        return color_by
+    if any(bar.color is not None for bar in instance.bars):
+        return "partner"
+    if 2 <= len(groups) <= len(GROUP_COLORS):
+        return "group"
+    return "partner" if len(instance.bars) <= len(BAR_COLORS) else "single"
+
+
+def paint(subjects: list[Subject], color_by: str, theme: Theme) -> list[Paint]:
+    """Colour panels that have the same bars, so that a colour means the same in all."""
+    layouts = [subject.layout for subject in subjects]
+    instances = [layout.instance for layout in layouts]
+    given = [given_colors(instance, theme.ground) for instance in instances]
+    coloring = coloring_of(instances[0], color_by)
+    hues = _group_hues(layouts, theme) if coloring == "group" else {}
+    swatches = _swatches(layouts, coloring, given[0].bars, hues, theme)
+    of_label = _label_colors(instances, given)
+    of_link: dict[Hashable, str] = {}
+    paints = []
+    for subject, own, strengths in zip(subjects, given, _strengths(instances), strict=True):
+        blocks: list[str | None]
+        if coloring == "link":
+            lines = _link_colors(subject.layout, own, of_link, theme)
+            blocks = [*lines]
+        elif coloring == "type":
+            g = arrays_of(subject.layout).geometry
+            lines = [
+                TYPE_COLORS[t] for t in link_types(g, dependent_links(g, subject.counts_bends))
+            ]
+            blocks = [*lines]
         else:
-            g = arrays_of(layout).geometry
-            lines = [TYPE_COLORS[t] for t in link_types(g, dependent_links(g, count_bends))]
-            swatches = [None] * len(instance.bars)
-        blocks = [*lines]
-    grounds = [(own if color_by == "link" else None) or UNLINKED_GREY for own in given.bars]
-    unlinked = _unlinked_colors(instance, given, grounds)
-    return Paint(color_by, swatches, unlinked, blocks, lines, strengths)
+            lines = [c or theme.line(s) for c, s in zip(own.links, strengths, strict=True)]
+            blocks = [c or QUIET_HUE for c in own.links] if coloring == "single" else own.links
+        plain = [color if color and coloring == "link" else theme.unlinked for color in own.bars]
+        unlinked = [
+            [color or of_label.get(label, fill) for label, color in bar]
+            for bar, fill in zip(_labelled(subject.layout.instance, own), plain, strict=True)
+        ]
+        paints.append(Paint(coloring, swatches, hues, unlinked, blocks, lines, strengths))
+    return paints
 
 
-def _strengths(instance: Instance) -> list[float]:
-    weights = [float(max(link.weights)) for link in instance.links]
-    if not weights:
-        return []
-    # Only few links should look heavy, so the scale bends until the median one is light.
-    middle = median(weights)
-    full = max(*weights, 1.6 * middle)
-    power = min(2.5, max(1, math.log(MEDIAN_STRENGTH) / math.log(middle / full)))
-    return [(weight / full) ** power for weight in weights]
+def _strengths(instances: list[Instance]) -> list[list[float]]:
+    weights = [[float(max(link.weights)) for link in instance.links] for instance in instances]
+    together = sorted(weight for own in weights for weight in own)
+    if not together:
+        return weights
+    median = (together[len(together) // 2] + together[(len(together) - 1) // 2]) / 2
+    full = max(together[-1], FULL_OVER_MEDIAN * median)
+    power = min(MOST_BEND, max(1, math.log(MEDIAN_STRENGTH) / math.log(median / full)))
+    return [[(weight / full) ** power for weight in own] for own in weights]
 
 
-def _bar_colors(layout: Layout, given: list[str | None]) -> list[str | None]:
-    """Tall bars choose first, so that a bar keeps its colour in any order of the bars."""
-    bars, heights = layout.instance.bars, arrays_of(layout).geometry.bar_height.tolist()
-    waiting = [place for place, color in enumerate(given) if color is None]
-    if any(given) and len(bars) > len(BAR_COLORS):
-        return [color or QUIET_HUE for color in given]
-    free = tuple(color for color in BAR_COLORS if color not in given)
-    colors = list(given)
-    for rank, place in enumerate(sorted(waiting, key=lambda i: (-heights[i], bars[i].id))):
-        colors[place] = nth_color(free, rank)
+def _ranked(layouts: list[Layout], linked_only: bool = False) -> list[int]:
+    """The bars' places, tallest first over all panels. The bars' order has no part in this."""
+    bars = layouts[0].instance.bars
+    heights = np.zeros(len(bars))
+    for layout in layouts:
+        g = arrays_of(layout).geometry
+        counted = np.where(g.link >= 0, g.height, 0) if linked_only else g.height
+        units = np.bincount(g.bar, counted.astype(float), minlength=len(bars))
+        heights += units / content_of(layout.instance).scale
+    return sorted(range(len(bars)), key=lambda place: (-heights[place], bars[place].id))
+
+
+def _swatches(
+    layouts: list[Layout],
+    coloring: str,
+    given: list[str | None],
+    hues: dict[str, str],
+    theme: Theme,
+) -> list[str | None]:
+    if coloring == "type":
+        return [None] * len(given)
+    if coloring not in BY_PARTNER:
+        return given
+    if coloring == "group":
+        return _group_tints(layouts, hues)
+    free = tuple(color for color in theme.bar_colors if color not in given)
+    if coloring == "main":
+        # A bar's colour shows in its partners' blocks, so those that share most get one.
+        waiting = [place for place in _ranked(layouts, linked_only=True) if not given[place]]
+        chosen, other = set(waiting[: len(free)]), MINOR_HUE
+    elif any(given) and len(given) > len(BAR_COLORS):
+        chosen, other = set(), QUIET_HUE
+    else:
+        chosen, other = {place for place, color in enumerate(given) if not color}, QUIET_HUE
+    colors: list[str | None] = [color or other for color in given]
+    for rank, place in enumerate(place for place in _ranked(layouts) if place in chosen):
+        colors[place] = theme.visible(nth_color(free, rank))
     return colors
 
 
-def _unlinked_colors(instance: Instance, given: GivenColors, grounds: list[str]) -> list[list[str]]:
-    """A block without a colour takes that of others with its label."""
-    labels = [bar.unlinked_labels or [None] * len(bar.unlinked) for bar in instance.bars]
-    pairs = [list(zip(*lists, strict=True)) for lists in zip(labels, given.unlinked, strict=True)]
-    labelled = [(label, color) for blocks in pairs for label, color in blocks if label]
-    of_label: dict[str | None, str] = {label: color for label, color in labelled[::-1] if color}
-    waiting = dict.fromkeys(label for label, _ in labelled if label not in of_label)
-    of_label |= {label: nth_color(UNLINKED_COLORS, i) for i, label in enumerate(waiting)}
+def _group_hues(layouts: list[Layout], theme: Theme) -> dict[str, str]:
+    names = group_names(layouts[0].instance)
+    groups = dict.fromkeys(names[place] for place in _ranked(layouts) if names[place])
+    return {name: theme.visible(nth_color(GROUP_COLORS, i)) for i, name in enumerate(groups)}
+
+
+def _group_tints(layouts: list[Layout], hues: dict[str, str]) -> list[str | None]:
+    """A group's tallest bar has its hue, and the others ever paler tints of it."""
+    names = group_names(layouts[0].instance)
+    sizes, tinted = Counter(names), Counter[str]()
+    colors: list[str | None] = [MINOR_HUE] * len(names)
+    for place in _ranked(layouts):
+        if name := names[place]:
+            step = min(TINT_STEP, PALEST_TINT / max(1, sizes[name] - 1))
+            colors[place] = mix(hues[name], WHITE, step * tinted[name])
+            tinted[name] += 1
+    return colors
+
+
+def _labelled(instance: Instance, given: GivenColors) -> list[list[tuple[str | None, str | None]]]:
+    """For each bar, the label and the given colour of each unlinked block."""
     return [
-        [color or of_label.get(label, ground) for label, color in blocks]
-        for blocks, ground in zip(pairs, grounds, strict=True)
+        list(zip(bar.unlinked_labels or [None] * len(colors), colors, strict=True))
+        for bar, colors in zip(instance.bars, given.unlinked, strict=True)
     ]
 
 
-def _link_colors(layout: Layout, given: GivenColors) -> list[str]:
-    """The user's colours, or else one that no touching block has and that its bars have least."""
-    instance = layout.instance
-    of_bar = {bar.id: color for bar, color in zip(instance.bars, given.bars, strict=True)}
+def _label_colors(instances: list[Instance], given: list[GivenColors]) -> dict[str | None, str]:
+    """For each label of unlinked blocks, the first colour that it is given, or else a new one."""
+    bars = [bar for panel in map(_labelled, instances, given) for bar in panel]
+    blocks = [(label, color) for bar in bars for label, color in bar if label]
+    colors: dict[str | None, str] = {label: color for label, color in reversed(blocks) if color}
+    waiting = dict.fromkeys(label for label, _ in blocks if label not in colors)
+    return colors | {label: nth_color(UNLINKED_COLORS, i) for i, label in enumerate(waiting)}
+
+
+def link_identities(links: tuple[Link, ...]) -> list[Hashable]:
+    """What makes a link the same in another panel: its bars, its start, and which repeat it is."""
+    identities: list[Hashable] = []
+    repeats = Counter[Hashable]()
+    for link in links:
+        ends = frozenset(link.bars), link.bars[0] if link.directed else None
+        identities.append((ends, repeats[ends]))
+        repeats[ends] += 1
+    return identities
+
+
+def _link_colors(
+    layout: Layout, given: GivenColors, earlier: dict[Hashable, str], theme: Theme
+) -> list[str]:
+    """The user's colours, those of ``earlier`` panels, or new ones, which are added to those."""
+    links, identities = layout.instance.links, link_identities(layout.instance.links)
+    of_bar = {bar.id: color for bar, color in zip(layout.instance.bars, given.bars, strict=True)}
     colors: dict[int, str] = {}
-    for i, link in enumerate(instance.links):
+    for i, link in enumerate(links):
         inherited = next(filter(None, map(of_bar.get, link.bars)), None)
         # A little darker, to tell a link in its bar's colour from the unlinked block.
-        if color := given.links[i] or (inherited and mix(inherited, "#000000", 0.2)):
+        darker = inherited and mix(inherited, BLACK, 0.2)
+        if color := given.links[i] or darker or earlier.get(identities[i]):
             colors[i] = color
-    touching = defaultdict(list)
+    _add_distinct_colors(layout, colors, [*map(theme.visible, PALETTE)])
+    earlier.update((identities[i], color) for i, color in colors.items())
+    return [colors[i] for i in range(len(links))]
+
+
+def _add_distinct_colors(layout: Layout, colors: dict[int, str], palette: list[str]) -> None:
+    """Heaviest first, a link takes a colour that no touching block has, and its bars have least."""
+    links, touching = layout.instance.links, defaultdict(list)
     for stack in layout.stacks:
         for a, b in pairwise(block.number for block in stack if block.kind == "link"):
             touching[a].append(b)
             touching[b].append(a)
-    used: dict[str | None, Counter[str]] = defaultdict(Counter)
-    for i, link in sorted(enumerate(instance.links), key=lambda item: -float(max(item[1].weights))):
+    in_bar: dict[str, Counter[str]] = defaultdict(Counter)
+    in_chart = Counter[str]()
+    for i in sorted(range(len(links)), key=lambda i: max(links[i].weights), reverse=True):
         if i not in colors:
-            beside = [colors.get(other) for other in touching[i]]
+            beside = {colors.get(other) for other in touching[i]}
             colors[i] = min(
-                PALETTE,
-                key=lambda c: (c in beside, sum(used[bar][c] for bar in link.bars), used[None][c]),
+                [color for color in palette if color not in beside] or palette,
+                key=lambda c: (sum(in_bar[bar][c] for bar in links[i].bars), in_chart[c]),
             )
-        for bar in (*link.bars, None):
-            used[bar][colors[i]] += 1
-    return [colors[i] for i in range(len(colors))]
+        in_chart[colors[i]] += 1
+        for bar in links[i].bars:
+            in_bar[bar][colors[i]] += 1

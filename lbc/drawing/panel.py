@@ -1,26 +1,52 @@
 """One layout as it is drawn: its routes, tiles, colours and labels."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
-from lbc.drawing.colors import INK, mix
-from lbc.drawing.labels import Labels, arrange, arrange_partners
+from lbc.drawing.aligning import Subject
+from lbc.drawing.colors import mix
+from lbc.drawing.groups import BarGroup, group_labels, standing_groups
+from lbc.drawing.labels import BOLD, Labels, arrange, arrange_partners, text_width
 from lbc.drawing.lettering import Lettering, Totals, fit_in_tile, fit_totals
+from lbc.drawing.numerals import Numerals
 from lbc.drawing.painting import Paint
 from lbc.drawing.routing import Point, Routes
 from lbc.drawing.sizing import TOP_MARGIN, Area, step_of
 from lbc.drawing.style import Style
+from lbc.drawing.theme import Theme
 from lbc.drawing.tiles import Tile, tiles_of
-from lbc.drawing.wording import Partner, bar_names, figure_format, main_partners, spellings
+from lbc.drawing.wording import Partner, bar_names, main_partners, spellings
 from lbc_models.basics.numbers import Number, from_units
-from lbc_models.problem.internal import content_of
+from lbc_models.problem.internal import arrays_of, content_of
+from lbc_models.problem.layout import Layout
 
 PARTNER_HEADING, TIE = "main\npartners", "*"
 #: In points: a bar's colour starts so far below the baseline, and is so high.
 SWATCH_DROP, SWATCH_HEIGHT = 3, 7
+#: In points: the space between the rows beneath the bars, and the width of a group's rule.
+ROW_GAP, GROUP_RULE = 4, 1.5
+#: If more of the names than this share were bold, none would stand out.
 MOST_BOLD_SHARE = 0.7
+#: The share of the way to full ink by which a highlight strengthens a grey line.
+LIT_LINE = 0.4
+
+
+class Look(NamedTuple):
+    """A style with its defaults decided. ``scale`` takes the plan to the chosen font size."""
+
+    style: Style
+    theme: Theme
+    numerals: Numerals
+    scale: float
+
+
+def totals_of(layout: Layout) -> list[Number]:
+    """Each bar's height."""
+    scale = content_of(layout.instance).scale
+    return [from_units(units, scale) for units in arrays_of(layout).geometry.bar_height.tolist()]
 
 
 @dataclass(frozen=True)
@@ -35,15 +61,18 @@ class Panel:
         The places of the highlighted bars.
     partners_below : bool
         Whether a row beneath the bars names their main partners.
+    shared_top : float
+        The height that other panels need of the axis.
     """
 
+    subject: Subject
     routes: Routes
     area: Area
-    title: str
     paint: Paint
-    style: Style
+    look: Look
     highlighted: frozenset[int]
     partners_below: bool = False
+    shared_top: float = 0
 
     @cached_property
     def names(self) -> list[str]:
@@ -51,20 +80,20 @@ class Panel:
         return bar_names(self.routes.layout.instance)
 
     @cached_property
+    def x(self) -> list[float]:
+        """Each bar's middle."""
+        return self.routes.x.tolist()
+
+    @cached_property
     def tiles(self) -> list[Tile]:
         """The bars' rectangles."""
-        return tiles_of(self.routes, self.paint, spellings(self.names))
+        folding = self.subject.given.instance.folding
+        return tiles_of(self.routes, folding, self.paint, self.look.theme, spellings(self.names))
 
     @cached_property
     def totals(self) -> list[Number]:
         """Each bar's height."""
-        scale = content_of(self.routes.layout.instance).scale
-        return [from_units(units, scale) for units in self.routes.geometry.bar_height.tolist()]
-
-    @cached_property
-    def write(self) -> Callable[[Number], str]:
-        """How this chart writes its values."""
-        return figure_format(self.totals)
+        return totals_of(self.routes.layout)
 
     @cached_property
     def middles(self) -> dict[int, list[int]]:
@@ -77,12 +106,12 @@ class Panel:
     @property
     def step(self) -> float:
         """The points from one bar to the next."""
-        return step_of(len(self.names), self.area.width)
+        return step_of(self.routes, self.area.width)
 
     @cached_property
     def labels(self) -> Labels:
         """The bars' names, arranged beneath them."""
-        return arrange(self.names, self.step, may_slant=not self.partners_below)
+        return arrange(self.names, self.step, may_slant=not (self.partners_below or self.groups))
 
     @cached_property
     def partner_row(self) -> Labels | None:
@@ -101,26 +130,52 @@ class Panel:
         """For each bar, the two that it shares most with."""
         return main_partners(self.routes.layout.instance)
 
-    @property
-    def depth(self) -> float:
-        """The points from the baseline down to the end of all labels."""
-        row = self.partner_row
-        return self.row_pad + row.depth if row else self.label_pad + self.labels.depth
+    @cached_property
+    def groups(self) -> list[BarGroup]:
+        """The groups that have a label beneath them."""
+        return standing_groups(self.routes.layout.instance)
 
-    @property
+    @cached_property
+    def group_row(self) -> Labels | None:
+        """The groups' names, arranged beneath all else."""
+        return group_labels(self.groups, self.step) if self.groups else None
+
+    def group_rule(self, group: BarGroup) -> tuple[float, float, str]:
+        """The left end, the right end and the colour of the line that spans a group."""
+        # The line reaches a little beyond the bars, towards the ends of their names.
+        half = (1 + self.routes.bar_width) / 4
+        color = self.paint.groups.get(group.name, self.look.theme.rule)
+        return self.x[group.first] - half, self.x[group.last] + half, color
+
+    @cached_property
     def label_pad(self) -> float:
         """The points from the baseline down to the bars' names."""
-        return SWATCH_DROP + SWATCH_HEIGHT + 4 if any(self.paint.swatches) else 5
+        return ROW_GAP + (SWATCH_DROP + SWATCH_HEIGHT if any(self.paint.swatches) else 1)
 
     @property
     def row_pad(self) -> float:
         """The points from the baseline down to the row of partners."""
-        return self.label_pad + self.labels.depth + 4
+        return self.label_pad + self.labels.depth + ROW_GAP
+
+    @property
+    def rule_pad(self) -> float:
+        """The points from the baseline down to the groups' rules."""
+        return self.row_pad + (self.partner_row.depth + ROW_GAP if self.partner_row else 0)
+
+    @property
+    def group_pad(self) -> float:
+        """The points from the baseline down to the groups' names."""
+        return self.rule_pad + ROW_GAP
+
+    @property
+    def depth(self) -> float:
+        """The points from the baseline down to the end of all labels."""
+        return self.group_pad + self.group_row.depth if self.group_row else self.rule_pad - ROW_GAP
 
     def stripes(self, tile: Tile) -> Iterator[tuple[float, float, str]]:
         """The left edge, the right edge and the colour of each of a tile's stripes."""
-        count = len(tile.fills)
-        edges = [tile.bar + (i / count - 0.5) * self.routes.bar_width for i in range(count + 1)]
+        count, middle = len(tile.fills), self.x[tile.bar]
+        edges = [middle + (i / count - 0.5) * self.routes.bar_width for i in range(count + 1)]
         return zip(edges[:-1], edges[1:], tile.fills, strict=True)
 
     def lines(self, link: int) -> list[list[Point]]:
@@ -128,7 +183,7 @@ class Panel:
         return [self.routes.trunk(link), *map(self.routes.riser, self.middles.get(link, ()))]
 
     def casings(self, link: int) -> list[list[Point]]:
-        """Where a wider white line beneath a link breaks the lines that it crosses.
+        """Where a wider line in the ground's colour breaks the lines that it crosses.
 
         It spares the stubs at the blocks, which cross nothing and may lie close together.
         """
@@ -142,14 +197,12 @@ class Panel:
         return [first + last[::-1], *between]
 
     def line_color(self, link: int) -> str:
-        """A link's colour. A neutral one is darker in a highlight, however light the link."""
+        """A link's colour. A grey one is stronger in a highlight, however light the link."""
         color = self.paint.lines[link]
-        neutral = color != self.paint.blocks[link]
-        return (
-            mix(color, INK, 0.4)
-            if neutral and self.highlighted and link in self.lit_links
-            else color
-        )
+        is_grey = color != self.paint.blocks[link]
+        if is_grey and self.highlighted and link in self.lit_links:
+            return mix(color, self.look.theme.mark_ink, LIT_LINE)
+        return color
 
     def arrowheads(self, link: int) -> list[int]:
         """The blocks that a link points at."""
@@ -168,7 +221,10 @@ class Panel:
     @cached_property
     def lit_links(self) -> set[int]:
         """The links that a highlight does not fade."""
-        return {tile.link for tile in self.tiles if tile.link is not None and self.is_lit(tile)}
+        g = self.routes.geometry
+        blocks = zip(g.bar.tolist(), g.link.tolist(), strict=True)
+        lit = {link for bar, link in blocks if not self.highlighted or bar in self.highlighted}
+        return lit - {-1}
 
     @cached_property
     def lit_bars(self) -> set[int]:
@@ -178,24 +234,31 @@ class Panel:
 
     def is_lit(self, tile: Tile) -> bool:
         """Whether a tile keeps its colour."""
-        return not self.highlighted or not self.highlighted.isdisjoint((tile.bar, *tile.partners))
+        return not self.highlighted or tile.bar in self.highlighted or tile.link in self.lit_links
 
-    def lettering(self, step: float, unit: float) -> Iterator[tuple[Tile, Lettering]]:
+    def lettering(
+        self, tiles: Iterable[Tile], step: float, unit: float
+    ) -> Iterator[tuple[Tile, Lettering]]:
         """What fits in the tiles, where a step and a unit of height are so many points."""
-        named = self.style.partner_names in ("auto", "inside")
-        width = step * self.routes.bar_width
-        for tile in self.tiles:
-            value = self.write(tile.amount) if self.style.values else ""
-            height = unit * (tile.top - tile.bottom)
+        style, theme, numerals, _ = self.look
+        named = style.partner_names in ("auto", "inside")
+        for tile in tiles:
+            value = numerals.value(tile.amount) if style.values else ""
+            box = step * self.routes.bar_width, unit * (tile.top - tile.bottom)
             names = tile.names if named or tile.link is None else ()
             bold = (tile.bar, *tile.partners) in self._bold_pairs
-            if fitted := fit_in_tile(tile, names, value, bold, width, height):
+            if fitted := fit_in_tile(tile, names, value, bold, box, theme):
                 yield tile, fitted
+
+    @property
+    def unit(self) -> float:
+        """The points that a unit of height takes at the planned size."""
+        return 72 * self.area.height / self.top
 
     @cached_property
     def planned_lettering(self) -> list[tuple[Tile, Lettering]]:
         """What fits in the tiles at the planned size."""
-        return list(self.lettering(self.step, 72 * self.area.height / self.top))
+        return list(self.lettering(self.tiles, self.step, self.unit))
 
     @cached_property
     def _bold_pairs(self) -> set[tuple[int, int]]:
@@ -207,19 +270,29 @@ class Panel:
         return main if len(main) <= MOST_BOLD_SHARE * len(pairs) else set()
 
     @property
+    def has_bold_names(self) -> bool:
+        return bool(self._bold_pairs) and any(fitted.bold for _, fitted in self.planned_lettering)
+
+    @property
     def shows_main_partners(self) -> bool:
         """Whether to point them out unasked: if weights differ, and links are not the subject."""
-        return len(set(self.paint.strengths)) > 1 and self.paint.coloring in ("partner", "single")
+        return len(set(self.paint.strengths)) > 1 and self.paint.coloring not in ("link", "type")
+
+    @cached_property
+    def _longest_total(self) -> float:
+        return max(text_width(self.look.numerals.value(total)) for total in self.totals)
 
     def total_lettering(self, step: float) -> Totals | None:
         """How the totals are set, if they are."""
-        if not self.style.values:
+        if not self.look.style.values:
             return None
-        return fit_totals([*map(self.write, self.totals)], step * self.routes.bar_width, step)
+        return fit_totals(BOLD * self._longest_total, step * self.routes.bar_width, step)
 
-    @property
+    @cached_property
     def top(self) -> float:
-        """The height that the axis must reach."""
+        """The height that the axis reaches: above the links, and the totals of the bars."""
         totals, points = self.total_lettering(self.step), 72 * self.area.height
+        # Upright totals must not squeeze the bars into less than half of a low chart.
         share = min(0.5, totals.height / points) if totals else 0
-        return max(self.routes.height, float(max(self.totals)) / (1 - share)) * (1 + TOP_MARGIN)
+        own = max(self.routes.height, float(max(self.totals)) / (1 - share))
+        return max(self.shared_top, own * (1 + TOP_MARGIN))

@@ -1,17 +1,25 @@
-"""A chart's words and figures."""
+"""The names of bars, and who their main partners are."""
 
-import math
+import re
+import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Iterable
+from functools import lru_cache
 from itertools import permutations
 from typing import NamedTuple
 
 from lbc_models.basics.numbers import Exact, Number
-from lbc_models.basics.text import counted, printable
+from lbc_models.basics.text import printable
 from lbc_models.problem.instance import Instance
-from lbc_models.problem.parts import total
+from lbc_models.problem.parts import Link, total
 
-_SUFFIXES = ("", "k", "M", "B", "T")
+#: Up to this many bars, each block of a link lists the others. With more, the lists would tell a
+#: reader nothing, and would grow with the square of the link's size.
+MOST_LISTED_BARS = 30
+#: A longer name is cut in an id or a file name, as file systems take 255 bytes.
+LONGEST_SAFE_NAME = 40
+#: The letters that a name keeps when it is cut, most first.
+CUTS = (14, 9, 8, 7, 6, 5, 4)
 
 
 def one_line(text: str) -> str:
@@ -24,58 +32,32 @@ def bar_names(instance: Instance) -> list[str]:
     return [one_line(bar.id if bar.label is None else bar.label) for bar in instance.bars]
 
 
-def figure_text(number: Number) -> str:
-    """A number for a title or a tooltip."""
-    return f"{number:,}" if isinstance(number, int) else f"{float(number):,.10g}"
+def safe_names(texts: Iterable[str]) -> list[str]:
+    """Names for XML ids and files: letters, digits, _ and -, and different even in lower case.
 
-
-def short_figure(number: Number) -> str:
-    """A number to three digits.
-
-    >>> [short_figure(x) for x in (0.012345, 31, 217_003, 999_999)]
-    ['0.0123', '31', '217k', '1M']
+    >>> safe_names(["New York", "new york", "../<b>", ""])
+    ['New_York', 'new_york-2', 'b', '_']
     """
-    rounded = float(f"{float(number):.3g}")
-    for power, suffix in enumerate(_SUFFIXES):
-        if rounded < 1000 ** (power + 1):
-            return f"{rounded / 1000**power:.3g}{suffix}"
-    return f"{rounded:.3g}"
+    names, taken, repeats = [], set(), Counter[str]()
+    for text in texts:
+        letters = "".join(map(_safe_character, unicodedata.normalize("NFKC", text)))
+        name = stem = "_".join(letters.split())[:LONGEST_SAFE_NAME] or "_"
+        while name.casefold() in taken:
+            repeats[stem.casefold()] += 1
+            name = f"{stem}-{repeats[stem.casefold()] + 1}"
+        taken.add(name.casefold())
+        names.append(name)
+    return names
 
 
-def figure_format(numbers: list[Number]) -> Callable[[Number], str]:
-    """One way to write these and smaller numbers: in full if all are short, else shortened."""
-    return figure_text if all(len(figure_text(x)) <= 6 for x in numbers) else short_figure
+def _safe_character(character: str) -> str:
+    is_kept = unicodedata.category(character) in ("Lu", "Ll", "Lo", "Lm", "Mn", "Mc", "Nd")
+    return character if is_kept or character in "_-" else " "
 
 
-def tick_text(value: float, top: float) -> str:
-    """A number on an axis that reaches up to ``top``."""
-    # Zooming in on a figure can bring ticks that three digits do not tell apart.
-    exactly = value > 0 and math.isclose(float(f"{value:.3g}"), value)
-    return short_figure(value) if top >= 100_000 and exactly else figure_text(float(value))
-
-
-def percent(share: float) -> str:
-    """A share, which is only 0% or 100% if it is exactly that."""
-    if 0 < share < 0.01:
-        return "under 1%"
-    return "over 99%" if 0.99 < share < 1 else f"{share:.0%}"
-
-
-def folding_caption(instance: Instance) -> str:
-    """How much of the whole instance this one shows."""
-    whole, sentences = instance.folding, []
-    if whole is None:
-        return ""
-    if len(instance.bars) < whole.bars:
-        sentences.append(f"The {len(instance.bars):,} tallest of {whole.bars:,} bars.")
-    if len(instance.links) < whole.links and whole.weight:
-        shown = total(max(link.weights) for link in instance.links)
-        share = percent(float(shown) / float(whole.weight))
-        count = f"{len(instance.links):,} of {counted(whole.links, 'link')}"
-        sentences.append(f"Showing {count}, {share} of the linked total.")
-    if whole.unlinked_left_out:
-        sentences.append("Bars count only the links shown.")
-    return " ".join(sentences)
+def is_vast(link: Link) -> bool:
+    """Whether a link joins too many bars to list them in each of its blocks."""
+    return len(link.bars) > MOST_LISTED_BARS
 
 
 class Partner(NamedTuple):
@@ -87,12 +69,14 @@ class Partner(NamedTuple):
 
 
 def main_partners(instance: Instance) -> list[list[Partner]]:
-    """For each bar, the two that it shares most with, over all links and hyperlinks."""
+    """For each bar, the two that it shares most with, over all links but the vast ones."""
     place = {bar.id: i for i, bar in enumerate(instance.bars)}
     shared: list[dict[int, list[Number]]] = [defaultdict(list) for _ in instance.bars]
     for link in instance.links:
-        for (bar, weight), (other, _) in permutations(zip(link.bars, link.weights, strict=True), 2):
-            shared[place[bar]][place[other]].append(weight)
+        if not is_vast(link):
+            ends = zip(link.bars, link.weights, strict=True)
+            for (bar, weight), (other, _) in permutations(ends, 2):
+                shared[place[bar]][place[other]].append(weight)
     return [_top_two({other: total(weights) for other, weights in of.items()}) for of in shared]
 
 
@@ -107,8 +91,10 @@ def spellings(names: list[str]) -> list[list[str]]:
 
     >>> spellings(["North America", "Netherlands"])[0][:3]
     ['North America', 'N. America', 'North Ame…']
+    >>> spellings(["BIRCH_WOOD_2019", "BIRCH_WOOD_2024"])[0][-1]
+    'BIRC…2019'
     """
-    options = [list(dict.fromkeys(_shortenings(name))) for name in names]
+    options = [*map(_shortenings, names)]
     claims = Counter(text for texts in options for text in texts)
     return [
         [name, *(text for text in texts if claims[text] == 1 and len(text) < len(name))]
@@ -116,8 +102,13 @@ def spellings(names: list[str]) -> list[list[str]]:
     ]
 
 
+@lru_cache(maxsize=4096)
 def _shortenings(name: str) -> list[str]:
     *first_words, last = name.split() or [""]
     proper = all(word[:1].isupper() for word in (*first_words, last))
     initials = "".join(f"{word[0]}. " for word in first_words) + last if proper else name
-    return [name, initials, *(name[:letters].rstrip() + "…" for letters in (14, 9, 8, 7, 6, 5, 4))]
+    # A number at the end, such as a year, is often all that tells two names apart.
+    numbered = re.search(r"(?<=[ _-])[0-9]{1,4}$", name)
+    stem, number = (name[: numbered.start()], numbered[0]) if numbered else (name, "")
+    cuts = (f"{stem[:letters].rstrip(' _')}…{number}" for letters in CUTS)
+    return list(dict.fromkeys([name, initials, *cuts]))

@@ -128,27 +128,22 @@ def test_the_caption_says_how_much_is_shown(options, expected):
 
 
 def crowded_files():
-    yield (ROOT / "examples" / "les_miserables.csv").read_text("utf-8"), "--top"
-    pairs = list(combinations("ABCDEFGHIJ", 2))
-    rows = [f"{a},{b},{1 + i * i}" for i, (a, b) in enumerate(pairs)]
-    yield "\n".join(["source,target,weight", *rows]), "--top-links"
-    yield "source,target,weight\nA,A,9000\nB,B,7000\nA,B,12\nB,C,5", "--no-unlinked"
+    novel = (ROOT / "examples" / "les_miserables.csv").read_text("utf-8")
+    yield novel, "77 bars and 254 links", ["--top", "12", "--top-links", "25"]
+    rows = [f"{a},{b},{1 + i * i}" for i, (a, b) in enumerate(combinations("ABCDEFGHIJ", 2))]
+    yield "\n".join(["source,target,weight", *rows]), "10 bars and 45 links", ["--top-links", "30"]
+    dwarfed = "source,target,weight\nA,A,9000\nB,B,7000\nA,B,12\nB,C,5"
+    yield dwarfed, "unlinked blocks that dwarf the links", ["--no-unlinked"]
 
 
-@pytest.mark.parametrize(("table", "flag"), [*crowded_files()], ids=["bars", "links", "diagonal"])
-def test_one_note_gives_flags_that_mend_a_crowded_chart(cli, write, table, flag):
+@pytest.mark.parametrize(
+    ("table", "fault", "flags"), [*crowded_files()], ids=["bars", "links", "diagonal"]
+)
+def test_one_note_sends_a_crowded_chart_to_lbc_chart(cli, write, table, fault, flags):
     path = write(table)
     assert "crowded" not in cli("solve", path).err
     run = cli("solve", path, "-o", "a.html", "-o", "b.html")
     (advice,) = [line for line in run.err.splitlines() if "crowded" in line]
-    flags = advice.partition("solve with")[2].split()
+    assert fault in advice and "lbc chart" in advice
     mended = cli("solve", path, "-o", "a.html", *flags)
-    assert flag in flags and mended.status == 0 and "crowded" not in mended.err
-
-
-def test_the_advised_links_leave_each_bar_its_two_heaviest(cli, write):
-    rows = [f"{a},{b},{1000 - i}" for i, (a, b) in enumerate(combinations("ABCDEFG", 2))]
-    rows += [f"{a},{b},{5 if a in 'AB' else 1}" for a in "ABCDEFG" for b in "XY"]
-    run = cli("solve", write("\n".join(["source,target,weight", *rows])), "-o", "a.html")
-    # The 21 heavy links, and two each for X and Y.
-    assert "solve with --top-links 25\n" in run.err
+    assert mended.status == 0 and "crowded" not in mended.err

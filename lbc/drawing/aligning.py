@@ -1,0 +1,158 @@
+"""What each panel shows. Several results get the same bars in the same order."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any, NamedTuple, TypeAlias
+
+from lbc.drawing.wording import one_line
+from lbc_models.basics.text import listing, quote
+from lbc_models.errors import DataWarning, InputError
+from lbc_models.problem.instance import Instance
+from lbc_models.problem.layout import Layout
+from lbc_models.problem.parts import Bar
+from lbc_models.problem.result import Result
+
+Drawable: TypeAlias = Result | Layout
+Drawables: TypeAlias = Drawable | Sequence[Drawable] | Mapping[Any, Drawable]
+
+#: How long a result may take to be solved again in the common order, while a user waits.
+SECONDS_TO_SOLVE_AGAIN = 10
+
+
+class Subject(NamedTuple):
+    """What one panel shows.
+
+    Attributes
+    ----------
+    heading : str
+        Empty for a chart of one panel.
+    given : Result or Layout
+        As the user gave it. Its instance knows what was read and folded.
+    layout : Layout
+        As it is drawn, perhaps with more bars or in another order.
+    """
+
+    heading: str
+    given: Drawable
+    layout: Layout
+
+    @property
+    def counts_bends(self) -> bool:
+        return isinstance(self.given, Result) and "bends" in self.given.objective
+
+
+def subjects_of(charts: Drawables) -> list[Subject]:
+    """One subject for each result, as it was given."""
+    if isinstance(charts, Result | Layout):
+        return [_subject("", charts)]
+    if isinstance(charts, Mapping):
+        subjects = [_subject(one_line(str(key)), chart) for key, chart in charts.items()]
+    elif isinstance(charts, Sequence) and not isinstance(charts, str | bytes):
+        subjects = [_subject("", chart) for chart in charts]
+        headings = _headings([subject.given.instance for subject in subjects])
+        subjects = [s._replace(heading=text) for s, text in zip(subjects, headings, strict=True)]
+    else:
+        subjects = [_subject("", charts)]
+    if not subjects:
+        raise InputError("there are no results to draw")
+    return subjects
+
+
+def _subject(heading: str, chart: object) -> Subject:
+    if not isinstance(chart, Result | Layout):
+        raise InputError(f"expected a Result or a Layout to draw, found {type(chart).__name__}")
+    return Subject(heading, chart, chart.layout if isinstance(chart, Result) else chart)
+
+
+def _headings(instances: list[Instance]) -> list[str]:
+    """The first thing that tells all instances apart, or else their numbers."""
+    if len(instances) == 1:
+        return [""]
+    for texts in (
+        [instance.title for instance in instances],
+        [", ".join(value for _, value in instance.origin.selected) for instance in instances],
+        [instance.axis_label for instance in instances],
+    ):
+        if all(texts) and len(set(texts)) == len(texts):
+            return [one_line(text or "") for text in texts]
+    return [f"Panel {number}" for number in range(1, len(instances) + 1)]
+
+
+def aligned(subjects: list[Subject]) -> list[Subject]:
+    """The subjects with every bar that any of them has, in one order."""
+    if len(subjects) == 1:
+        return subjects
+    instances = [subject.layout.instance for subject in subjects]
+    known = _empty_bars(instances)
+    bars = [known[name] for name in _common_order(instances)]
+    return [subject._replace(layout=_with_bars(subject, bars)) for subject in subjects]
+
+
+def _empty_bars(instances: list[Instance]) -> dict[str, Bar]:
+    """Each bar without its blocks, with the first label, colour and group that it is given."""
+    known: dict[str, Bar] = {}
+    for bar in (bar for instance in instances for bar in instance.bars):
+        first = known.get(bar.id, bar)
+        if first.label and bar.label and first.label != bar.label:
+            raise InputError(
+                f"the panels disagree on bar {quote(bar.id)}: it is {quote(first.label)} in one "
+                f"and {quote(bar.label)} in another"
+            )
+        label = bar.label if first.label is None else first.label
+        known[bar.id] = Bar(
+            bar.id, (), label, first.color or bar.color, group=first.group or bar.group
+        )
+    return known
+
+
+def _common_order(instances: list[Instance]) -> list[str]:
+    """An order that agrees with every instance's, or else the order of first appearance."""
+    orders = [[bar.id for bar in instance.bars] for instance in instances]
+    appearing = list(dict.fromkeys(name for order in orders for name in order))
+    if all(order == appearing for order in orders):
+        return appearing
+    import networkx
+
+    precedes = networkx.DiGraph(pair for order in orders for pair in pairwise(order))
+    precedes.add_nodes_from(appearing)
+    if not networkx.is_directed_acyclic_graph(precedes):
+        return appearing
+    rank = {name: place for place, name in enumerate(appearing)}
+    return list(networkx.lexicographical_topological_sort(precedes, key=rank.get))
+
+
+def _with_bars(subject: Subject, empty_bars: list[Bar]) -> Layout:
+    instance = subject.layout.instance
+    own = {bar.id: bar for bar in instance.bars}
+    bars = [
+        replace(own.get(bar.id, bar), label=bar.label, color=bar.color, group=bar.group)
+        for bar in empty_bars
+    ]
+    if tuple(bars) == instance.bars:
+        return subject.layout
+    widened = Instance(bars, instance.links, instance.rules)
+    if [bar.id for bar in bars if bar.id in own] != list(own):
+        return _solved_again(subject, widened)
+    stacks = dict(zip(own, subject.layout.stacks, strict=True))
+    return Layout(widened, [stacks.get(bar.id, ()) for bar in bars])
+
+
+def _solved_again(subject: Subject, instance: Instance) -> Layout:
+    """A stacking holds for one order of the bars only, so another order needs a new one."""
+    from lbc.solving import solve
+
+    given = subject.given
+    fault = f"{quote(subject.heading)} has its bars in another order than the others"
+    order = listing(bar.id for bar in instance.bars)
+    if not isinstance(given, Result) or given.constrained or given.objective == "custom":
+        raise InputError(f"{fault}; use Instance.with_order to give all the order {order}")
+    again = solve(instance, objective=given.objective, time_limit=SECONDS_TO_SOLVE_AGAIN)
+    warnings.warn(
+        f"{fault}, so it was solved again ({again.status}) in the order {order}; "
+        "Instance.with_order avoids this",
+        DataWarning,
+        stacklevel=2,
+    )
+    return again.layout
