@@ -42,11 +42,11 @@ class Values(NamedTuple):
 
 
 class Keys:
-    """One number for each value, which sorts as the values do."""
+    """One number for each of these values, and of any ``more``, which sorts as the values do."""
 
-    def __init__(self, values: Values, ranks: int) -> None:
-        self._sets = int(values.beneath.max(initial=0)) + 1
-        self.above_all = int(values.centre.max(initial=0)) + 1
+    def __init__(self, values: Values, ranks: int, *more: Values) -> None:
+        self._sets = max(int(some.beneath.max(initial=0)) for some in (values, *more)) + 1
+        self.above_all = max(int(some.centre.max(initial=0)) for some in (values, *more)) + 1
         self._stride = self.above_all + 1
         self._dtype = np.int64 if ranks * self._sets * self._stride < INT64_ROOM else object
 
@@ -116,11 +116,20 @@ class Units(NamedTuple):
 
 
 def replies(
-    g: IntegerGeometry, objective: Objective, values: Values, rank: Array, units: Units
+    g: IntegerGeometry,
+    objective: Objective,
+    values: Values,
+    theirs: Values,
+    answering: Array,
+    rank: Array,
+    units: Units,
 ) -> Replies:
-    """The replies for all values, whose blocks stand in the sequence of their ``rank``."""
-    answering = rank[g.partner[values.block]].argsort(kind="stable")
-    theirs, per_bend = values.take(answering), objective.per_bend * units.scale
+    """The replies for the values of some blocks, which stand in the sequence of their ``rank``.
+
+    ``theirs`` are the values of those blocks' partners, in the same sequence, and ``answering``
+    has their indexes among all values.
+    """
+    per_bend = objective.per_bend * units.scale
 
     def cost_of(length: Array) -> Array:
         if not objective.per_unit:
@@ -129,10 +138,10 @@ def replies(
 
     # A group has the values of one block that go with the same set of links beneath. Each group
     # is shifted past the one before, so that one running minimum serves them all.
-    starts_group = (np.diff(theirs.block, prepend=-1) != 0) | (
-        np.diff(theirs.beneath, prepend=0) != 0
-    )
+    starts_block = np.diff(theirs.block, prepend=-1) != 0
+    starts_group = starts_block | (np.diff(theirs.beneath, prepend=0) != 0)
     shift: Array = starts_group.cumsum().astype(units.dtype) * (4 * units.cap)
+    # A cost that outweighs every shift, for an option that does not exist.
     never = (int(starts_group.sum()) + 2) * 4 * units.cap
     from_below = cost_of(-theirs.centre) - shift
     from_above = cost_of((g.arity[g.link[theirs.block]] - 1) * theirs.centre) + shift
@@ -145,7 +154,7 @@ def replies(
     between, arity = g.between[link], g.arity[link]
     trunk, own_part = np.maximum(between, y), y + (arity - 2) * between
     start, split, stop = _divide(values, rank[values.block], theirs, rank[g.partner], trunk)
-    lower, higher = np.maximum(split - 1, 0), np.minimum(split, len(y) - 1)
+    lower, higher = np.maximum(split - 1, 0), np.minimum(split, len(answering) - 1)
     bends: Array = np.where(y <= between, 4, 2).astype(units.dtype) * per_bend
     below = option(lower, cost_of(arity * trunk - own_part) + bends + shift[lower], start < split)
     above = option(higher, cost_of(-own_part) + 2 * per_bend - shift[higher], split < stop)
@@ -160,7 +169,7 @@ def _divide(
     mine: Values, my_rank: Array, theirs: Values, answered_rank: Array, trunk: Array
 ) -> tuple[Array, Array, Array]:
     """For each value, among theirs: where its group starts, passes the trunk, and stops."""
-    keys = Keys(mine, len(answered_rank))
+    keys = Keys(mine, len(answered_rank), theirs)
     their_keys = keys.of(answered_rank[theirs.block], theirs.beneath, theirs.centre)
     start, split, stop = (
         their_keys.searchsorted(keys.of(my_rank, mine.beneath, height), "right")

@@ -2,11 +2,13 @@
 
 Each end of a coupled link has a price for each of its values, and two prices never add up to more
 than the link then costs. So the bars' cheapest paths add up to a lower bound. The prices improve
-as in Kolmogorov's sequential tree-reweighted message passing, in integers throughout.
+as in sequential tree-reweighted message passing (TRW-S), but in integers throughout. See Vladimir
+Kolmogorov, *Convergent Tree-Reweighted Message Passing for Energy Minimization*, 2006.
 """
 
 from collections import defaultdict
-from itertools import chain, count, pairwise
+from collections.abc import Iterator
+from itertools import chain, count, groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +27,8 @@ FINEST_SCALE, COARSEST_SCALE = 2**12, 2**2
 #: News travels as many bars in a sweep as there are turns in a cycle, and the first prices need
 #: that most. Later a turn should have enough steps to be worth its calls into NumPy.
 FIRST_CYCLE, LEAST_CYCLE, STEPS_A_TURN = 256, 4, 6000
+#: Replies are worked out for about so many values at once. More save calls, but take more memory.
+VALUES_AT_ONCE = 100_000
 
 
 class _Turn(NamedTuple):
@@ -107,12 +111,14 @@ class Messages:
         turn_of_bar = _turns(g, coupled, cycle)
         arrangement, turn_of_step = self._arrange(steps, turn_of_bar[g.bar])
         steps = self.steps
+        clock.check()
 
         is_priced = np.zeros(g.block_count, dtype=bool)
         is_priced[g.first[coupled]] = is_priced[g.last[coupled]] = True
         priced = is_priced[steps.block].nonzero()[0]
         rank = inverse(turn_of_bar[g.bar].argsort(kind="stable"))
         self.values, value_of_priced = Values.of(steps, priced, rank)
+        clock.check()
         self._value_of_step = np.full(len(steps.block), len(self.values.block))
         self._value_of_step[priced] = value_of_priced
         self._bar_of_value = g.bar[self.values.block]
@@ -129,16 +135,22 @@ class Messages:
         self._divide_into_turns(turn_of_step, turn_of_bar, rank)
 
     def _choose_units(self, steps: Steps, scale: int | None) -> None:
+        """Choose the scale and the type of integer, so that no sum of prices overflows."""
         g, objective = self._geometry, self._objective
         depth = int(steps.layer.max()) + 1
         dearest_link = objective.per_unit * int(g.arity.max()) * g.tallest + 4
-        # The largest sums are a path of forbidden steps, and the shifted groups of `Replies`.
+        # No price lies further from 0 than the *cap*. This leaves ample room for any useful one.
+        unscaled_cap = 4 * dearest_link
+        # Two sums grow largest, counted in caps. An unreached node lies 2 * depth**2 away, and
+        # `Replies` shifts each group of values by 4. Two such numbers may be added.
         groups = 2 * int(self.coupled.sum()) * (int(steps.beneath.max()) + 1)
-        room = 2**62 // (4 * dearest_link * 8 * max(depth**2, groups + 2))
-        self._dtype: type = np.int64 if room >= (scale or COARSEST_SCALE) else object
-        finest = FINEST_SCALE if self._dtype is object else min(FINEST_SCALE, room)
-        self.scale: int = scale or finest
-        self._cap = 4 * dearest_link * self.scale
+        caps_in_a_sum = 8 * max(depth**2, groups + 2)
+        finest_in_64_bits = 2**62 // (unscaled_cap * caps_in_a_sum)
+        fits = finest_in_64_bits >= (scale or COARSEST_SCALE)
+        self._dtype: type = np.int64 if fits else object
+        self.scale: int = scale or (min(FINEST_SCALE, finest_in_64_bits) if fits else FINEST_SCALE)
+        self._cap = unscaled_cap * self.scale
+        # One forbidden step outweighs any path's prices, and an unreached node any path.
         self._forbidden = 2 * depth * self._cap + 1
         self._unreached = depth * self._forbidden + 1
 
@@ -197,23 +209,41 @@ class Messages:
         self._leads_on = turn_of_bar[far_bar] > turn_of_bar[self._bar_of_value]
 
     def _divide_into_turns(self, turn_of_step: Array, turn_of_bar: Array, rank: Array) -> None:
-        g, cuts = self._geometry, np.arange(int(turn_of_step[-1]) + 2)
-        units = Units(self.scale, self._cap, self._dtype)
-        every = replies(g, self._objective, self.values, rank, units)
-        answered_bar = g.bar[g.partner[self.values.block[every.theirs]]]
+        turns = np.arange(int(turn_of_step[-1]) + 2)
         bars = self.bars[turn_of_bar[self.bars].argsort(kind="stable")]
-        turn_of_value, turn_of_answer = turn_of_bar[self._bar_of_value], turn_of_bar[answered_bar]
-        all_runs = (
-            [slice(*ends) for ends in pairwise(turns.searchsorted(cuts).tolist())]
-            for turns in (turn_of_bar[bars], turn_of_step, turn_of_value, turn_of_answer)
+        bar_runs, step_runs, value_runs = (
+            _runs_between(turn_of_each.searchsorted(turns))
+            for turn_of_each in (turn_of_bar[bars], turn_of_step, turn_of_bar[self._bar_of_value])
         )
+        all_replies = self._replies(value_runs, turn_of_bar, rank)
         self._turns: list[_Turn] = []
-        for own_bars, steps, values, answers in zip(*all_runs, strict=True):
+        for own_bars, steps, values in zip(bar_runs, step_runs, value_runs, strict=True):
             self._clock.check()
             priced = (self._value_of_step[steps] < len(self.values.block)).nonzero()[0]
-            layers = runs(self.steps.layer[steps])
-            own = every.part(values, answers) if len(priced) else None
+            layers, own = runs(self.steps.layer[steps]), next(all_replies)
             self._turns.append(_Turn(bars[own_bars], steps, layers, priced, values, own))
+
+    def _replies(
+        self, value_runs: list[slice], turn_of_bar: Array, rank: Array
+    ) -> Iterator[Replies | None]:
+        """Each turn's replies, if it has values. Small turns are worked out together."""
+        g, values = self._geometry, self.values
+        units = Units(self.scale, self._cap, self._dtype)
+        answering = rank[g.partner][values.block].argsort(kind="stable")
+        answered_turn = turn_of_bar[g.bar[g.partner]][values.block[answering]]
+        answer_runs = _runs_between(answered_turn.searchsorted(np.arange(len(value_runs) + 1)))
+        both_runs = zip(value_runs, answer_runs, strict=True)
+        for _, together in groupby(both_runs, key=lambda pair: pair[0].start // VALUES_AT_ONCE):
+            own_runs, their_runs = zip(*together, strict=True)
+            first, their_first = own_runs[0].start, their_runs[0].start
+            own = values.take(slice(first, own_runs[-1].stop))
+            theirs = answering[their_first : their_runs[-1].stop]
+            every = replies(g, self._objective, own, values.take(theirs), theirs, rank, units)
+            for run, answers in zip(own_runs, their_runs, strict=True):
+                is_empty = run.start == run.stop
+                yield (
+                    None if is_empty else every.part(_less(run, first), _less(answers, their_first))
+                )
 
     def _costs(self, turn: _Turn, price: Array) -> Array:
         return self._fixed[turn.steps] + price[self._value_of_step[turn.steps]]
@@ -351,6 +381,14 @@ class Messages:
         paid: Array = np.zeros(self._geometry.bar_count, dtype=self._dtype)
         np.add.at(paid, self._geometry.bar[self.steps.block[path]], self._fixed[path])
         return paid
+
+
+def _runs_between(cuts: Array) -> list[slice]:
+    return [slice(start, stop) for start, stop in pairwise(cuts.tolist())]
+
+
+def _less(run: slice, amount: int) -> slice:
+    return slice(run.start - amount, run.stop - amount)
 
 
 def _turns(g: IntegerGeometry, coupled: Array, cycle: int) -> Array:
