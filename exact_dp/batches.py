@@ -20,9 +20,14 @@ BATCH_POINTS = 60_000
 MAX_LATTICE_POINTS = 40_000_000
 
 
+def lattice_points(g: IntegerGeometry) -> Array:
+    """For each bar, the points of its lattice."""
+    return (g.right - g.left + 1) * (g.start[1:] - g.right + 1)
+
+
 def require_lattice_room(g: IntegerGeometry) -> None:
     """Refuse a bar whose lattice would not fit in memory."""
-    points = int(((g.right - g.left + 1) * (g.start[1:] - g.right + 1)).max())
+    points = int(lattice_points(g).max())
     if points > MAX_LATTICE_POINTS:
         raise NotApplicable(
             f"a bar's lattice would have {points:,} points, past the limit of "

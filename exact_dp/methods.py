@@ -18,7 +18,7 @@ from lbc_models.errors import NotApplicable
 from lbc_models.problem.integer_geometry import IntegerGeometry
 from lbc_models.problem.internal import content_of
 from lbc_models.problem.link_types import Tree, dependent_trees, link_bars
-from lbc_models.problem.stacking_graph import StackingGraph, step_count
+from lbc_models.problem.stacking_graph import StackingGraph, graph_size
 from lbc_models.search.state import Search
 
 #: The most that the tables of one component may take, in bytes.
@@ -120,7 +120,7 @@ class _Planner:
         search, g = self._search, self._search.geometry
         if not to_beat:
             return []
-        steps = sum(step_count(g, bar) for bar in tree.bars)
+        steps = sum(graph_size(g, bar) for bar in tree.bars)
         if STEP_WORK * steps + BAR_WORK * len(tree.bars) > to_beat:
             return []
         if (self._steps + steps) * BYTES_A_STEP > MEMORY_BUDGET:

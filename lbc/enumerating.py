@@ -18,7 +18,7 @@ from lbc_models.problem.integer_geometry import IntegerGeometry
 from lbc_models.problem.internal import arrays_of, layout_of
 from lbc_models.problem.layout import Layout
 from lbc_models.problem.link_function import CostFunction, Tabulated
-from lbc_models.problem.stacking_graph import StackingGraph, free_blocks, step_count
+from lbc_models.problem.stacking_graph import StackingGraph, free_blocks, graph_size
 from lbc_models.search.state import Search
 
 
@@ -74,7 +74,7 @@ def _stackings(search: Search) -> Iterator[Array]:
         return
     if isinstance(objective, Tabulated):
         bars = g.has_choice.nonzero()[0].tolist()
-        _require_room(sum(step_count(g, bar) for bar in bars) * BYTES_A_STEP)
+        _require_room(sum(graph_size(g, bar) for bar in bars) * BYTES_A_STEP)
         graphs = {bar: StackingGraph.of(g, bar) for bar in bars}
         coupled, centre = objective.unsplit_links() | g.is_reorderable, g.plain
     else:

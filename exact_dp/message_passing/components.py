@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exact_dp.any_instance.program import GeneralProgram
+from exact_dp.any_instance.program import BYTES_A_PAIR, BYTES_A_STEP, GeneralProgram
 from exact_dp.any_instance.schedule import STEP_WORK
 from exact_dp.message_passing.incumbent import Incumbent
 from exact_dp.message_passing.steps import Steps
@@ -19,6 +19,8 @@ from lbc_models.search.clock import Clock
 
 #: What an entry of a link's table of costs takes, in the program's units of work.
 PAIR_WORK = 30
+#: The bytes that each part of a program may take. The prices' own tables hold the rest.
+TABLE_ROOM = MEMORY_BUDGET // 4
 
 
 class Component(NamedTuple):
@@ -64,12 +66,14 @@ def finish_by_tables(
     incumbent: Incumbent, component: Component, most_work: int, clock: Clock
 ) -> bool:
     """Give a component its best stacking, unless that takes too much work or memory."""
-    if component.step_count * STEP_WORK > most_work:
+    steps = component.step_count
+    if steps * STEP_WORK > most_work or steps * BYTES_A_STEP > TABLE_ROOM:
         return False
     program = program_for(incumbent, component, clock)
-    if program.link_pairs() * PAIR_WORK > most_work:
+    pairs = program.link_pairs()
+    if pairs * PAIR_WORK > most_work or pairs * BYTES_A_PAIR > 2 * TABLE_ROOM:
         return False
-    if program.size().work > most_work or program.memory() > MEMORY_BUDGET // 4:
+    if program.size().work > most_work or program.memory() > TABLE_ROOM:
         return False
     incumbent.take_stacks(program.solve()[1])
     return True

@@ -7,6 +7,7 @@ import numpy as np
 from lbc_models.basics.numbers import Array
 from lbc_models.problem.integer_geometry import IntegerGeometry
 from lbc_models.problem.objective import Objective
+from lbc_models.problem.stacking_graph import with_equal_blocks_in_order
 from lbc_models.search.rounding import WeightGrid
 
 
@@ -35,7 +36,7 @@ class Incumbent:
         self.centre = g.centres(self.stacking)
         self._least = objective.least_link_costs(g, *g.centre_range)
         self.slack = self._excess_at_bars()
-        self.tolerance = 0
+        self.tolerance = self._kept_bound = 0
         # A trunk moves by half a block at least, and an ordinary link pays twice for its trunk.
         finest = int(np.gcd.reduce(g.height)) // (2 if len(g.middle) else 1)
         self.unit = math.gcd(objective.per_unit * finest, 2 * objective.per_bend) or 1
@@ -50,7 +51,15 @@ class Incumbent:
         slack = int(self.slack.sum())
         g = self.geometry
         cost = int(self.objective.link_costs(g, g.centres(self.stacking)).sum())
-        return cost, cost - slack
+        return cost, max(cost - slack, self._kept_bound)
+
+    def is_open(self, bars: Array | list[int]) -> bool:
+        """Whether these whole components may still have a better layout."""
+        return bool(self.slack[bars].any())
+
+    def keep_bound(self) -> None:
+        """Remember the present bound. The first prices replace `slack`, and may prove less."""
+        self._kept_bound = self.cost_and_bound()[1]
 
     def _excess_at_bars(self) -> Array:
         """For each bar, how much more its links cost than each could alone."""
@@ -80,6 +89,38 @@ class Incumbent:
         below = np.concatenate([g.height[stack].cumsum() for stack in stacks.values()])
         base = g.prefix[g.first_movable[g.bar[block]]] - g.prefix[g.start[g.bar[block]]]
         self.take_steps(block, layer, base + below - g.height[block] // 2)
+
+    def bar_costs(self, centre: Array) -> Array:
+        """Each bar's share of a layout's cost, up to a constant that is the same in all layouts.
+
+        A coupled link counts at its first bar. Any other link splits, so each of its blocks pays
+        what it would cost with the other end as in the plain stacking.
+        """
+        g, coupled = self.geometry, self.objective.coupled_links(self.geometry)
+        block = (g.link >= 0).nonzero()[0]
+        is_coupled_end = coupled[g.link[block]] & (g.partner[block] != block)
+        other_y = np.where(is_coupled_end, centre[g.partner[block]], g.plain[g.partner[block]])
+        cost = self.objective.block_cost(g, block, centre[block], other_y)
+        pays = ~(is_coupled_end & (g.partner[block] < block))
+        costs: Array = np.zeros(g.bar_count, dtype=self.objective.dtype(g))
+        np.add.at(costs, g.bar[block[pays]], cost[pays])
+        return costs
+
+    def take_if_no_worse(self, stacking: Array, groups: list[list[int]]) -> int:
+        """Restack each of these components as in another layout, unless that costs more.
+
+        Returns what was gained.
+        """
+        g, gained = self.geometry, 0
+        stacking = with_equal_blocks_in_order(g, stacking)
+        gains = self.bar_costs(self.centre) - self.bar_costs(g.centres(stacking))
+        for bars in groups:
+            gain = int(gains[bars].sum())
+            if gain >= 0:
+                self.take_stacks({bar: stacking[g.movable(bar)].tolist() for bar in bars})
+                self.limit_gain(np.array(bars), self.slack[bars].sum() - gain)
+                gained += gain
+        return gained
 
     def limit_gain(self, bars: Array, most: int, grid: WeightGrid | None = None) -> None:
         """Record the most that a component can still gain: exactly, or on a solver's grid."""

@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 
 from exact_dp.message_passing.incumbent import Incumbent
-from exact_dp.message_passing.messages import Messages, Prices
+from exact_dp.message_passing.messages import FIRST_CYCLE, STEPS_A_TURN, Messages, Prices
 from exact_dp.message_passing.steps import Steps
 from lbc_models.basics.arrays import component_leaders
 from lbc_models.basics.numbers import Array
@@ -26,23 +26,17 @@ class Narrowing:
     Parameters
     ----------
     steps : Steps
-        All steps of these bars. Every other bar keeps its stacking.
-    proves : bool
-        Whether the bars are whole components, so that the gap limits what they can gain.
+        All steps of these bars. Every other bar keeps its stacking, so the incumbent's bound
+        stays true only if the bars are whole components.
     keep_ties : bool
         Keep every optimal layout, and not just one.
     """
 
     def __init__(
-        self,
-        incumbent: Incumbent,
-        steps: Steps,
-        clock: Clock,
-        proves: bool = True,
-        keep_ties: bool = False,
+        self, incumbent: Incumbent, steps: Steps, clock: Clock, keep_ties: bool = False
     ) -> None:
         self._incumbent, self._clock = incumbent, clock
-        self._proves, self._keep_ties = proves, keep_ties
+        self._keep_ties = keep_ties
         self._geometry, self._rounds = incumbent.geometry, 0
         self._messages = self._priced(steps, None)
 
@@ -69,7 +63,10 @@ class Narrowing:
             has_stalled = gap_before is not None and total >= gap_before * STALLED_SHARE
             stalls, gap_before = stalls + 1 if has_stalled else 0, total
             useful = self._within(gap[leader] if self._keep_ties else gap[leader] - self._unit)
-            if self._rounds == 1 or len(useful) <= WORTH_DROPPING * len(self.steps.block):
+            steps = len(self.steps.block)
+            # New tables after the first round also bring fewer turns, unless the steps are many.
+            saves_turns = self._rounds == 1 and steps < FIRST_CYCLE * STEPS_A_TURN
+            if saves_turns or len(useful) <= WORTH_DROPPING * steps:
                 self._keep(useful)
             elif stalls >= patience:
                 return True
@@ -157,10 +154,9 @@ class Narrowing:
         return leader, gap
 
     def _record(self, gap: Array) -> None:
-        if self._proves:
-            bars = self._messages.bars
-            whole_units = gap[bars].astype(object) // self._unit
-            self._incumbent.slack[bars] = whole_units * self._incumbent.unit
+        bars = self._messages.bars
+        whole_units = gap[bars].astype(object) // self._unit
+        self._incumbent.slack[bars] = whole_units * self._incumbent.unit
 
     def _within(self, allowed: Array) -> Array:
         """The steps with at most their bar's allowed excess, and the incumbent's beside them."""

@@ -18,30 +18,38 @@ from lbc_models.basics.numbers import Array
 from lbc_models.problem.crossings import spans
 from lbc_models.problem.integer_geometry import IntegerGeometry
 from lbc_models.problem.objective import Objective
-from lbc_models.problem.stacking_graph import step_count
+from lbc_models.problem.stacking_graph import graph_size
 from lbc_models.search.clock import Clock
 
-#: Small components are priced together, up to so many steps.
+#: Small components are priced together, up to so many steps. That saves calls into NumPy, but a
+#: larger batch leaves the processor's cache.
 STEPS_A_BATCH = 400_000
-#: The work that tables may take for each step: to improve a layout, and in place of CP-SAT.
-WORK_TO_IMPROVE, WORK_TO_FINISH = 100_000, 1_000_000
-#: How many rounds may stall before the tables improve the layout, and before they finish it.
+#: The work that tables may take for each step: in `improve_briefly`, to improve a layout, and to
+#: finish a component. Only the last replaces CP-SAT, which is slow enough to justify the most.
+WORK_IN_BRIEF, WORK_TO_IMPROVE, WORK_TO_FINISH = 20_000, 100_000, 1_000_000
+#: How many rounds may stall before the tables improve the layout, and before they finish it. More
+#: rounds drop a few more steps, but keep the tables waiting.
 FIRST_PATIENCE, LAST_PATIENCE = 1, 2
-#: Where tables are too large for a component, they improve runs of so many of its bars.
+#: Where tables are too large for a component, they improve runs of so many of its bars. A wider
+#: run finds more, but its tables are seldom small enough.
 RUN_WIDTHS = (2, 4, 8)
 
 
 def coupled_groups(
-    g: IntegerGeometry, objective: Objective, clock: Clock
+    g: IntegerGeometry, objective: Objective, clock: Clock, among: list[int] | None = None
 ) -> tuple[list[list[int]], dict[int, int]]:
-    """The bars that have a choice, by their components; and each one's number of steps."""
+    """The bars that have a choice, by their components; and each one's number of steps.
+
+    With ``among``, only those bars count. They must be whole components.
+    """
     coupled = objective.coupled_links(g)
     leader = component_leaders(g.bar_count, *(bars[coupled] for bars in spans(g))).tolist()
     groups, counts = defaultdict(list), {}
-    for bar in g.has_choice.nonzero()[0].tolist():
+    bars = np.arange(g.bar_count) if among is None else np.sort(among)
+    for bar in bars[g.has_choice[bars]].tolist():
         clock.check()
         groups[leader[bar]].append(bar)
-        counts[bar] = step_count(g, bar)
+        counts[bar] = graph_size(g, bar)
     return list(groups.values()), counts
 
 
@@ -67,11 +75,9 @@ def improve_without_model(incumbent: Incumbent, bars: list[int], clock: Clock) -
         finish(incumbent, narrowing, clock)
 
 
-def narrow(
-    incumbent: Incumbent, bars: list[int], clock: Clock, proves: bool = True
-) -> Narrowing | None:
+def narrow(incumbent: Incumbent, bars: list[int], clock: Clock) -> Narrowing | None:
     """Price some bars and improve their layout. Returns what is left of them, if a gap is."""
-    narrowing = Narrowing(incumbent, Steps.of(incumbent.geometry, bars, clock), clock, proves)
+    narrowing = Narrowing(incumbent, Steps.of(incumbent.geometry, bars, clock), clock)
     if not narrowing.run(FIRST_PATIENCE):
         return None
     # Mostly the bound is right by now, and ties keep the prices from showing a layout.
@@ -79,9 +85,18 @@ def narrow(
     return narrowing if narrowing.run(LAST_PATIENCE) else None
 
 
-def _improve_within(incumbent: Incumbent, steps: Steps, clock: Clock) -> None:
+def improve_briefly(incumbent: Incumbent, bars: list[int], clock: Clock) -> None:
+    """Improve whole components, and spend little on a proof."""
+    narrowing = Narrowing(incumbent, Steps.of(incumbent.geometry, bars, clock), clock)
+    if narrowing.run(FIRST_PATIENCE):
+        _improve_within(incumbent, narrowing.likeliest_steps(), clock, WORK_IN_BRIEF)
+
+
+def _improve_within(
+    incumbent: Incumbent, steps: Steps, clock: Clock, work_a_step: int = WORK_TO_IMPROVE
+) -> None:
     for component in components(incumbent, steps):
-        finish_by_tables(incumbent, component, WORK_TO_IMPROVE * component.step_count, clock)
+        finish_by_tables(incumbent, component, work_a_step * component.step_count, clock)
 
 
 def finish(incumbent: Incumbent, narrowing: Narrowing, clock: Clock) -> list[Component]:
@@ -118,7 +133,7 @@ def _finish_small(incumbent: Incumbent, steps: Steps, clock: Clock) -> list[Comp
     """Finish the open components by tables. Returns those that are too large for that."""
     too_large = []
     for component in components(incumbent, steps):
-        if not incumbent.slack[component.bars].any():
+        if not incumbent.is_open(component.bars):
             continue
         if finish_by_tables(incumbent, component, WORK_TO_FINISH * component.step_count, clock):
             incumbent.limit_gain(component.bars, 0)

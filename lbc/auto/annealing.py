@@ -3,6 +3,7 @@
 import math
 import random
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -39,13 +40,14 @@ class _AnnealedBar:
             partner_y = 0 if partner == block else int(centre[partner])
             self.target[block] = max(int(g.between[link]), partner_y)
             self.climb[block] = int(g.arity[link]) - 1
-        ranks = [
-            g.rank[block] if g.rules.parallel == "together" else block for block in self.linked
+        #: Nothing may come between the blocks of a bundle that stays together.
+        self.held = {b for b in self.linked if g.touches_next[b] or g.touches_next[b - 1]}
+        inner = [
+            i
+            for i, (lower, upper) in enumerate(pairwise(self.linked), 1)
+            if lower not in self.held or g.bundle[lower] != g.bundle[upper]
         ]
-        #: Nothing may come between the blocks of a group that stays together.
-        self.held = {b for b, rank in zip(self.linked, ranks, strict=True) if ranks.count(rank) > 1}
-        inner = [i for i in range(1, len(ranks)) if ranks[i - 1] != ranks[i]]
-        self.open_gaps = [0, *inner, len(ranks)] if free else []
+        self.open_gaps = [0, *inner, len(self.linked)] if free else []
 
     def cost(self, block: int, y: int) -> int:
         over = y - self.target[block]

@@ -1,69 +1,182 @@
-"""Solve any instance: price it, drop what the gap rules out, and finish each open component."""
+"""Solve any instance: find a good layout, price it, and finish each component that stays open.
+
+A component is *crowded* if its bars have too many steps to price.
+"""
+
+from itertools import chain
+from typing import TypeAlias
 
 import numpy as np
 
+from exact_dp.message_passing.components import Component
 from exact_dp.message_passing.incumbent import Incumbent
+from exact_dp.message_passing.narrowing import Narrowing
 from exact_dp.message_passing.pricing import batches, coupled_groups, finish, narrow
 from lbc.auto.annealing import anneal_all
-from lbc.auto.by_model import finish_by_model
+from lbc.auto.by_model import Encodings, finish_by_model, fits_model
 from lbc.auto.exact_cover import finish_by_cover
+from lbc.auto.restrictions import adopt, improve_by_flow, improve_by_windows, restricted
+from lbc.auto.slot_bound import limit_by_slots
+from lbc_models.basics.text import listing
+from lbc_models.errors import warn
 from lbc_models.models.formulation import choose_encoding
+from lbc_models.problem.integer_geometry import IntegerGeometry
+from lbc_models.problem.internal import content_of
 from lbc_models.search.clock import Clock
 from lbc_models.search.rounding import shortened
 from lbc_models.search.state import Search
 
-#: A step takes about 200 bytes while it is priced. A component with more has *crowded* bars.
+#: The most steps that are priced at once. Each takes some 200 bytes of the memory budget.
 MOST_STEPS = 8_000_000
-#: From this many steps on, an exact cover is worth trying for a lone bar.
+#: From about this cost on, prices are Python integers, and a step takes so many times the room.
+LONG_COST, LONG_STEP_ROOM = 2**48, 4
+#: From this many steps on, an exact cover is worth its call to CP-SAT for a lone bar.
 STEPS_FOR_COVER = 50_000
+#: Fewer steps than this are priced in a tenth of a second, too soon for a restriction to help.
+STEPS_FOR_RESTRICTION = 100_000
+#: Free blocks alone are priced so well that windows only delay a proof, up to this many steps.
+STEPS_FOR_FREE_WINDOWS = 3_000_000
+#: Before prices, windows get one step for so many of the component's. More delays the bound.
+STEPS_A_WINDOW_STEP = 16
+#: The steps that windows get where prices can do no more. This buys a better layout with seconds.
+LAST_WINDOW_STEPS = 4_000_000
+
+#: Components of coupled links, each as its bars.
+Groups: TypeAlias = list[list[int]]
 
 
-def solve_decomposed(search: Search) -> None:
-    """Minimise any objective under any rules."""
-    grid = shortened(search.geometry)
-    incumbent = Incumbent(grid.geometry, search.objective)
+def solve_decomposed(search: Search, geometry: IntegerGeometry) -> None:
+    """Minimise any objective under any rules, in a geometry that keeps some optimal layout."""
+    grid = shortened(geometry)
+    incumbent, given_up = Incumbent(grid.geometry, search.objective), list[int]()
     search.watch = lambda: [search.exact_bound(cost, grid) for cost in incumbent.cost_and_bound()]
     try:
-        improve(incumbent, search.clock)
+        _improve(incumbent, given_up, search.clock)
     finally:
-        search.offer(incumbent.stacking)
+        search.offer(incumbent.stacking, geometry)
         search.prove(incumbent.cost_and_bound()[1], grid)
         search.tolerance = incumbent.tolerance * grid.step
+        if given_up and not search.is_closed:
+            ids = content_of(search.instance).ids
+            warn(
+                "the layout is the best that auto found, but is not proved optimal: there are too "
+                f"many ways to stack the bars {listing([ids[b] for b in sorted(given_up)], 6)}"
+            )
 
 
-def improve(incumbent: Incumbent, clock: Clock) -> None:
-    """Make the incumbent optimal. What is quick comes first, for the sake of a time limit."""
+def _improve(incumbent: Incumbent, given_up: list[int], clock: Clock) -> None:
+    """Make the incumbent optimal, but for bars that are too large. Those join ``given_up``."""
     g = incumbent.geometry
     groups, counts = coupled_groups(g, incumbent.objective, clock)
-    listed, crowded = list[list[int]](), list[list[int]]()
-    for bars in groups:
-        size = sum(map(counts.__getitem__, bars))
-        if len(bars) == 1 and size > STEPS_FOR_COVER and finish_by_cover(incumbent, bars[0], clock):
-            continue
-        (listed if size <= MOST_STEPS else crowded).append(bars)
+    components, crowded = _improve_without_model(incumbent, groups, counts, clock)
+    models: list[Encodings] = [component.graphs for component in components]
+    models += [{bar: choose_encoding(g, bar) for bar in bars} for bars in sorted(crowded, key=len)]
+    unfit = {bar for encodings in models if not fits_model(g, encodings) for bar in encodings}
+    too_large = [bars for bars in groups if not unfit.isdisjoint(bars)]
+    given_up += chain.from_iterable(too_large)
+    left_out = set(given_up)
+    # Windows must leave the other components alone: their graphs were pruned for this layout.
+    unpruned = too_large + [bars for bars in crowded if bars[0] not in left_out]
+    improve_by_windows(incumbent, unpruned, LAST_WINDOW_STEPS, clock)
+    for encodings in models:
+        if left_out.isdisjoint(encodings) and not finish_by_model(incumbent, encodings, clock):
+            given_up += encodings
+
+
+def _improve_without_model(
+    incumbent: Incumbent, groups: Groups, counts: dict[int, int], clock: Clock
+) -> tuple[list[Component], Groups]:
+    """What is quick comes first, for the sake of a time limit.
+
+    Returns what stays open: the parts of the components that were priced, and the crowded ones.
+    """
+    sized = [(bars, sum(map(counts.__getitem__, bars))) for bars in groups]
+    if sum(counts.values()) > STEPS_FOR_RESTRICTION:
+        large = [bars for bars, steps in sized if steps > STEPS_FOR_RESTRICTION]
+        _start_well(incumbent, groups, large, clock)
+    sized = [item for item in sized if not _is_finished_by_cover(incumbent, *item, clock)]
+    _try_windows(incumbent, sized, clock)
+    most_steps = _most_steps(incumbent)
+    crowded = [bars for bars, steps in sized if steps > most_steps]
     _improve_crowded(incumbent, crowded, counts, clock)
-    left_open = [narrow(incumbent, batch, clock) for batch in batches(listed, counts)]
-    for narrowing in filter(None, left_open):
-        for component in finish(incumbent, narrowing, clock):
-            finish_by_model(incumbent, component.graphs, clock)
-    for bars in sorted(crowded, key=len):
-        if incumbent.slack[bars].any():
-            finish_by_model(incumbent, {bar: choose_encoding(g, bar) for bar in bars}, clock)
+    listed = [bars for bars, steps in sized if steps <= most_steps and incumbent.is_open(bars)]
+    components = _price_listed(incumbent, listed, counts, clock)
+    return components, list(filter(incumbent.is_open, crowded))
+
+
+def _most_steps(incumbent: Incumbent) -> int:
+    is_long = incumbent.objective.ceiling(incumbent.geometry) >= LONG_COST
+    return MOST_STEPS // LONG_STEP_ROOM if is_long else MOST_STEPS
+
+
+def _start_well(incumbent: Incumbent, groups: Groups, large: Groups, clock: Clock) -> None:
+    """A quick layout and bound, and then the best layout with every bundle heaviest lowest."""
+    g = incumbent.geometry
+    is_flow_best = improve_by_flow(incumbent, groups, clock)
+    limit_by_slots(incumbent, large, clock)
+    bundled = [bars for bars in groups if g.has_parallel_group[bars].any()]
+    if bundled and not is_flow_best:
+        fixed, bars = restricted(incumbent), list(chain.from_iterable(bundled))
+        try:
+            parts, counts = coupled_groups(fixed.geometry, fixed.objective, clock, bars)
+            _improve_without_model(fixed, parts, counts, clock)
+        finally:
+            adopt(incumbent, fixed, bundled)
+
+
+def _is_finished_by_cover(incumbent: Incumbent, bars: list[int], steps: int, clock: Clock) -> bool:
+    return len(bars) == 1 and steps > STEPS_FOR_COVER and finish_by_cover(incumbent, bars[0], clock)
+
+
+def _try_windows(incumbent: Incumbent, sized: list[tuple[list[int], int]], clock: Clock) -> None:
+    """Give windows a share of the time, in the components whose first prices will take long."""
+    groups, all_steps = Groups(), 0
+    for bars, steps in sized:
+        has_bundle = incumbent.geometry.has_parallel_group[bars].any()
+        if steps > (STEPS_FOR_RESTRICTION if has_bundle else STEPS_FOR_FREE_WINDOWS):
+            groups.append(bars)
+            all_steps += min(steps, MOST_STEPS)
+    improve_by_windows(incumbent, groups, all_steps // STEPS_A_WINDOW_STEP, clock)
+
+
+def _price_listed(
+    incumbent: Incumbent, groups: Groups, counts: dict[int, int], clock: Clock
+) -> list[Component]:
+    """Price as many components as memory holds, before tables spend long on any one."""
+    waiting, left_open = list[Narrowing](), list[Component]()
+
+    def finish_waiting() -> None:
+        while waiting:
+            left_open.extend(finish(incumbent, waiting.pop(0), clock))
+
+    for batch in batches(groups, counts):
+        held = sum(len(narrowing.steps.block) for narrowing in waiting)
+        if held + sum(map(counts.__getitem__, batch)) > _most_steps(incumbent):
+            finish_waiting()
+        waiting += filter(None, [narrow(incumbent, batch, clock)])
+    finish_waiting()
+    return left_open
 
 
 def _improve_crowded(
-    incumbent: Incumbent, groups: list[list[int]], counts: dict[int, int], clock: Clock
+    incumbent: Incumbent, groups: Groups, counts: dict[int, int], clock: Clock
 ) -> None:
-    """A good layout for the models to start from: anneal the large bars, and price the others."""
-    g, small, large = incumbent.geometry, list[list[int]](), list[int]()
+    """Anneal the large bars, and price the others against them."""
+    if not groups:
+        return
+    g, small, large = incumbent.geometry, Groups(), list[int]()
     for bars in groups:
-        fits = [
-            b for b in bars if counts[b] * len(bars) <= MOST_STEPS and not g.has_parallel_group[b]
-        ]
+        share = _most_steps(incumbent) // len(bars)
+        fits = [bar for bar in bars if counts[bar] <= share and not g.has_parallel_group[bar]]
         small += [fits] if fits else []
         large += sorted(set(bars).difference(fits))
-    anneal_all(incumbent, large, clock)
-    for batch in batches(small, counts):
-        narrow(incumbent, batch, clock, proves=False)
+    # Prices for a part of a component prove nothing, so they must not reach the incumbent's bound.
+    trial = Incumbent(g, incumbent.objective, incumbent.stacking)
+    try:
+        anneal_all(trial, large, clock)
+        for batch in batches(small, counts):
+            narrow(trial, batch, clock)
+    finally:
+        adopt(incumbent, trial, groups)
     for bars in groups:
         incumbent.limit_gain(np.array(bars), incumbent.excess_of(bars))

@@ -34,7 +34,8 @@ def finish_by_cover(incumbent: Incumbent, bar: int, clock: Clock) -> bool:
     """Give a bar without coupled links its best stacking, if it suits and the sets are few."""
     g = incumbent.geometry
     has_two_chains = g.left[bar] < g.right[bar] < g.start[bar + 1]
-    if has_two_chains or g.has_parallel_group[bar] or not g.has_free_blocks[bar]:
+    has_bundle = g.has_parallel_group[bar] or g.has_unbroken_bundle[bar]
+    if has_two_chains or has_bundle or not g.has_free_blocks[bar]:
         return False
     free = g.height[g.start[bar] : g.left[bar]]
     factor = int(np.gcd.reduce(free))

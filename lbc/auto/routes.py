@@ -25,17 +25,31 @@ def solve_auto(search: Search) -> None:
     if search.objective.name == "custom":
         _solve_custom(search)
         return
-    if g.freedom is None and search.objective.name == "length":
-        search.method = "mincut"
-        quickly_then_exactly(search, _shortest_merges)
-        return
-    if g.freedom is None:
+    if g.freedom is None and search.objective.name != "length":
         cells = int(g.top_position.sum()) // 2
         if _solve_by_tables(search, MESSAGES_WORK + MESSAGES_WORK_A_CELL * cells):
             return
+    if g.parallel_groups:
+        from lbc.auto.bundles import with_known_orders
+
+        g = with_known_orders(g)
+    if g.freedom is None and search.objective.name == "length" and _solve_by_flow(search, g):
+        return
     from lbc.auto.decomposition import solve_decomposed
 
-    solve_decomposed(search)
+    solve_decomposed(search, g)
+
+
+def _solve_by_flow(search: Search, g: IntegerGeometry) -> bool:
+    """Returns False if the lattices or the network would be too large."""
+    if g is search.geometry:
+        search.method = "mincut"
+    try:
+        quickly_then_exactly(search, g, _shortest_merges)
+    except NotApplicable:
+        search.method = "auto"
+        return False
+    return True
 
 
 def _solve_custom(search: Search) -> None:
@@ -88,4 +102,4 @@ def _shortest_merges(search: Search, grid: WeightGrid) -> None:
         solve_within(search, grid, low, high)
     finally:
         if search.best is None:
-            search.offer(g.merged(low))
+            search.offer(g.merged(low), g)

@@ -7,6 +7,7 @@ from lbc_models.errors import NotApplicable
 from lbc_models.flow.bands import Quadratic, banded, require_cell_room
 from lbc_models.flow.roof_dual import relax
 from lbc_models.flow.spots import solve_spot
+from lbc_models.problem.integer_geometry import IntegerGeometry
 from lbc_models.search.clock import Clock
 from lbc_models.search.rounding import WeightGrid, fitted, shortened
 from lbc_models.search.state import Search
@@ -26,12 +27,13 @@ def solve_mincut(search: Search) -> None:
     """Minimise the length of an instance whose stackings are merges."""
     require_mincut(search)
     search.clock.check()
-    quickly_then_exactly(search, solve_within)
+    quickly_then_exactly(search, search.geometry, solve_within)
 
 
-def quickly_then_exactly(search: Search, solve: Callable[[Search, WeightGrid], None]) -> None:
+def quickly_then_exactly(
+    search: Search, g: IntegerGeometry, solve: Callable[[Search, WeightGrid], None]
+) -> None:
     """Solve within 64 bits, and again on the exact heights if rounding leaves a gap."""
-    g = search.geometry
     # A block's own cost moves by its link's arity at most for each unit of height.
     grid = fitted(g, "flow", per_unit=int(g.arity.max(initial=2)))
     solve(search, grid)
@@ -57,7 +59,7 @@ def solve_within(
             double_bound += bound
             search.clock.check()
     finally:
-        search.offer(grid.geometry.merged(model.positions(x)))
+        search.offer(grid.geometry.merged(model.positions(x)), grid.geometry)
         search.prove((double_bound + 1) // 2, grid)
 
 

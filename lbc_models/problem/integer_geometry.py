@@ -7,7 +7,7 @@ A *stacking* lists the block numbers bar by bar from the bottom up, so the plain
 """
 
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,25 @@ from lbc_models.problem.parts import Blocks, Rules
 
 #: A block's role. A hyperlink's blocks in between are MIDDLE, and top the leftward chain.
 UNLINKED, LEFTWARD, MIDDLE, RIGHTWARD = range(4)
+
+
+class Restriction(NamedTuple):
+    """Allows only stackings that keep the order of one layout, except within its *windows*.
+
+    Attributes
+    ----------
+    slot : Array
+        For each block in input order, its place in that layout's stacking.
+    window : Array
+        For each block in input order, a label. Parallel links may change places only if their
+        blocks have the same one.
+    holds_free_blocks : bool
+        Whether that goes for a bar's free blocks too. They may still pass any linked block.
+    """
+
+    slot: Array
+    window: Array
+    holds_free_blocks: bool
 
 
 class IntegerGeometry:
@@ -38,8 +57,10 @@ class IntegerGeometry:
         strictly between its ends.
     """
 
-    def __init__(self, blocks: Blocks, rules: Rules) -> None:
-        self.blocks, self.rules = blocks, rules
+    def __init__(
+        self, blocks: Blocks, rules: Rules, restriction: Restriction | None = None
+    ) -> None:
+        self.blocks, self.rules, self.restriction = blocks, rules, restriction
         self.bar_count = bars = blocks.bar_count
         self.block_count = count = len(blocks.bar)
         self.link_count = len(blocks.link_start) - 1
@@ -56,8 +77,11 @@ class IntegerGeometry:
         span[:linked] = (last_bar - first_bar).repeat(self.arity) * (is_first | is_last)
 
         chain = blocks.bar * 4 + role
+        key = chain * bars + span
         #: Each block's index in input order.
-        self.source = (chain * bars + span).argsort(kind="stable")
+        self.source = (
+            np.lexsort((restriction.slot, key)) if restriction else key.argsort(kind="stable")
+        )
         number = inverse(self.source)[:linked]
         self.first, self.last = number[is_first], number[is_last]
         self.bar, self.link = blocks.bar[self.source], link[self.source]
@@ -78,6 +102,27 @@ class IntegerGeometry:
         self._to_centre = self.height // 2 - base[self.bar]
         self.plain = self.prefix[:-1] + self._to_centre
         self.between = range_maximum(self.bar_height, first_bar + 1, last_bar)
+
+    def with_heights(self, height: Array) -> "IntegerGeometry":
+        """The same blocks with other heights, which are given in input order."""
+        dtype = np.int64 if height.sum() < INT64_ROOM else object
+        blocks = self.blocks._replace(height=height.astype(dtype))
+        return IntegerGeometry(blocks, self.rules, self.restriction)
+
+    def restricted(
+        self, stacking: Array, window: Array, holds_free_blocks: bool = False
+    ) -> "IntegerGeometry":
+        """The geometry under a `Restriction` to a stacking, with a window's label for each block.
+
+        Its blocks have other numbers; see `stacking_from`.
+        """
+        number = inverse(self.source)
+        restriction = Restriction(inverse(stacking)[number], window[number], holds_free_blocks)
+        return IntegerGeometry(self.blocks, self.rules, restriction)
+
+    def stacking_from(self, other: "IntegerGeometry", stacking: Array) -> Array:
+        """A stacking of another geometry of these blocks, in this one's block numbers."""
+        return inverse(self.source)[other.source[stacking]]
 
     @cached_property
     def middle(self) -> Array:
@@ -138,14 +183,34 @@ class IntegerGeometry:
         return stacking
 
     @cached_property
-    def rank(self) -> Array:
-        """Ranks rise along each chain; parallel links that may change places share one."""
+    def bundle(self) -> Array:
+        """Rises along each chain, and is shared by parallel links that the rules let reorder."""
         new = np.ones(self.block_count, dtype=bool)
         if self.rules.parallel != "fixed":
             far = self.bar[self.partner]
             same = (self.bar[1:] == self.bar[:-1]) & (far[1:] == far[:-1])
             new[1:] = ~same | (far[1:] == self.bar[1:])
         return new.cumsum()
+
+    @cached_property
+    def rank(self) -> Array:
+        """Rises along each chain, and is shared by blocks that may change places."""
+        if self.restriction is None:
+            return self.bundle
+        window = self.restriction.window[self.source]
+        return np.append(True, window[1:] != window[:-1]).cumsum()
+
+    @cached_property
+    def touches_next(self) -> Array:
+        """For each block, whether ``together`` lets nothing come between it and the next one."""
+        if self.rules.parallel != "together":
+            return np.zeros(self.block_count, dtype=bool)
+        return np.diff(self.bundle, append=-1) == 0
+
+    @cached_property
+    def has_unbroken_bundle(self) -> Array:
+        """For each bar, whether it has parallel links that must stay together."""
+        return np.bincount(self.bar[self.touches_next], minlength=self.bar_count) > 0
 
     @cached_property
     def parallel_groups(self) -> list[Array]:
@@ -199,7 +264,12 @@ class IntegerGeometry:
         """What makes a stacking more than a merge of two chains, if anything does."""
         if self.has_free_blocks.any():
             return "freely placed unlinked blocks"
-        return "parallel links that may change places" if self.parallel_groups else None
+        if self.parallel_groups:
+            return "parallel links that may change places"
+        # Only a restriction leaves a bundle no choice of order.
+        if self.restriction and self.touches_next.any():
+            return "parallel links that stay together"
+        return None
 
     @cached_property
     def centre_range(self) -> tuple[Array, Array]:

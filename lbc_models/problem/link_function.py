@@ -18,7 +18,7 @@ from lbc_models.problem.integer_geometry import IntegerGeometry
 from lbc_models.problem.link_types import dependent_links
 from lbc_models.problem.objective import Objective
 from lbc_models.problem.parts import Link
-from lbc_models.problem.stacking_graph import StackingGraph, step_count
+from lbc_models.problem.stacking_graph import StackingGraph, graph_size
 
 #: From a link, H, and the centres of its first and its last block: what it costs.
 CostFunction: TypeAlias = Callable[[Link, Any, Any, Any], Any]
@@ -182,7 +182,7 @@ def _centres(g: IntegerGeometry, check: Callable[[], None]) -> dict[int, list[in
         if not (g.has_free_blocks[bar] or g.has_parallel_group[bar]):
             centres |= {block: g.all_centres(block).tolist() for block in blocks}
             continue
-        steps += step_count(g, bar)
+        steps += graph_size(g, bar)
         if steps > MAX_STEPS:
             raise NotApplicable("there are too many stackings to call the objective on them all")
         graph = StackingGraph.of(g, bar)

@@ -7,6 +7,7 @@ stackings which only exchange them are one path.
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from itertools import groupby, pairwise
@@ -14,6 +15,7 @@ from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
 
+from lbc_models.basics.arrays import inverse
 from lbc_models.basics.numbers import Array
 from lbc_models.problem.integer_geometry import IntegerGeometry
 
@@ -46,31 +48,99 @@ def fixed_base(geometry: IntegerGeometry, bar: int) -> range:
 #: Blocks that keep their sequence, in groups within which they may change places: a chain, or
 #: the free blocks of one height. A bar's graph is the product of its strands' graphs.
 Strand: TypeAlias = list[list[int]]
-#: The sizes of each strand's groups, which decide a graph up to its heights.
-Pattern: TypeAlias = tuple[tuple[int, ...], ...]
+
+
+class _Group(NamedTuple):
+    """A group of a strand, without its heights.
+
+    Attributes
+    ----------
+    is_linked : bool
+        Whether its steps must say which of the group lie beneath.
+    is_unbroken, touches_next : bool
+        Whether no other strand may come between its blocks, or between it and the next group.
+    """
+
+    size: int
+    is_linked: bool
+    is_unbroken: bool
+    touches_next: bool
+
+
+#: Each strand's groups, which decide a graph up to its heights.
+Pattern: TypeAlias = tuple[tuple[_Group, ...], ...]
+_SINGLE = _Group(1, False, False, False)
 
 
 def _strands(geometry: IntegerGeometry, bar: int) -> list[Strand]:
-    free = [[[block] for block in same] for same in free_blocks(geometry, bar)]
-    return [strand for strand in chains(geometry, bar) + free if strand]
+    g = geometry
+    if g.restriction and g.restriction.holds_free_blocks:
+        blocks = range(g.first_movable[bar], g.left[bar])
+        free = [[list(group) for _, group in groupby(blocks, key=g.rank.__getitem__)]]
+    else:
+        free = [[[block] for block in same] for same in free_blocks(g, bar)]
+    return [strand for strand in chains(g, bar) + free if strand]
+
+
+def _pattern(g: IntegerGeometry, bar: int, strands: list[Strand]) -> Pattern:
+    has_unbroken = g.has_unbroken_bundle[bar]
+
+    def described(group: list[int]) -> _Group:
+        if len(group) == 1 and not has_unbroken:
+            return _SINGLE
+        first, last = g.touches_next[[group[0], group[-1]]].tolist()
+        return _Group(len(group), bool(g.link[group[0]] >= 0), first, last)
+
+    return tuple(tuple(map(described, strand)) for strand in strands)
 
 
 def _node_count(strand: Strand) -> int:
     return 1 + sum(2 ** len(group) - 1 for group in strand)
 
 
+def _product_steps(strands: list[Strand], open_nodes: list[int]) -> int:
+    """The steps of a product, given at how many nodes of each strand the others may step."""
+    nodes, steps = 1, 0
+    for strand, own_nodes in zip(strands, open_nodes, strict=True):
+        own_steps = sum(len(group) * 2 ** (len(group) - 1) for group in strand)
+        nodes, steps = nodes * own_nodes, steps * own_nodes + nodes * own_steps
+    return steps
+
+
 def down_set_count(geometry: IntegerGeometry, bar: int) -> int:
-    """An upper bound on the nodes of a bar's graph."""
+    """The nodes of a bar's graph, counted as if no bundle had to stay together."""
     return math.prod(map(_node_count, _strands(geometry, bar)))
 
 
 def step_count(geometry: IntegerGeometry, bar: int) -> int:
-    """An upper bound on the steps of a bar's graph."""
-    nodes, steps = 1, 0
-    for strand in _strands(geometry, bar):
-        own_steps = sum(len(group) * 2 ** (len(group) - 1) for group in strand)
-        nodes, steps = nodes * _node_count(strand), steps * _node_count(strand) + nodes * own_steps
-    return steps
+    """The steps of a bar's graph, counted as if no bundle had to stay together."""
+    strands = _strands(geometry, bar)
+    return _product_steps(strands, list(map(_node_count, strands)))
+
+
+def graph_size(geometry: IntegerGeometry, bar: int) -> int:
+    """The steps of a bar's graph."""
+    g = geometry
+    if not g.has_unbroken_bundle[bar]:
+        return step_count(g, bar)
+    strands = _strands(g, bar)
+    open_nodes = [
+        1 + sum(not g.touches_next[group[-1]] for group in strand)
+        if g.link[strand[0][0]] >= 0
+        else _node_count(strand)
+        for strand in strands
+    ]
+    return _product_steps(strands, open_nodes)
+
+
+def with_equal_blocks_in_order(geometry: IntegerGeometry, stacking: Array) -> Array:
+    """The same layout as the graphs have it: equal free blocks rise by their numbers."""
+    g, in_order = geometry, stacking.copy()
+    slot = inverse(stacking)
+    for bar in g.has_free_blocks.nonzero()[0].tolist():
+        for equal in free_blocks(g, bar):
+            in_order[np.sort(slot[equal])] = equal
+    return in_order
 
 
 def stacking_count(geometry: IntegerGeometry, bar: int) -> int:
@@ -85,54 +155,75 @@ def stacking_count(geometry: IntegerGeometry, bar: int) -> int:
 
 
 class _Shape(NamedTuple):
-    """A graph without heights. Its blocks count from 0, strand by strand."""
+    """A graph without heights. Its blocks count from 0, strand by strand.
+
+    Attributes
+    ----------
+    combinations : Array or None
+        For each node, which combination of the strands' nodes it is. None if it has them all.
+    """
 
     tail: Array
     head: Array
     block: Array
     beneath: Array
     layer: Array
+    combinations: Array | None = None
 
 
-def _strand_shape(sizes: tuple[int, ...]) -> tuple[_Shape, Array, Array]:
-    """One strand's graph; and for each node its number of blocks, and if it splits a group.
+def _strand_shape(groups: tuple[_Group, ...]) -> tuple[_Shape, Array, Array]:
+    """One strand's graph, each node's number of blocks, and the nodes where others may step.
 
     The nodes of a group are its subsets as bits. Its full set is the next group's empty one.
     """
-    steps, counts, splits = [], [0], [False]
-    for size in sizes:
-        empty, below, full = len(counts) - 1, counts[-1], 2**size - 1
-        counts += [below + subset.bit_count() for subset in range(1, full + 1)]
-        splits += [subset < full for subset in range(1, full + 1)]
-        steps += [
-            (empty + subset, empty + (subset | 1 << i), below + i, subset, counts[empty + subset])
-            for subset in range(full)
-            for i in range(size)
-            if not subset >> i & 1
-        ]
-    return _Shape(*np.array(steps).T), np.array(counts), np.array(splits)
+    steps, counts, is_open = list[Array](), [0], [True]
+    for group, alike in groupby(groups):
+        repeats, full = len(list(alike)), 2**group.size - 1
+        has_member = (np.arange(full + 1)[:, None] & 1 << np.arange(group.size)) > 0
+        subset, member = (np.tile(column, repeats) for column in (~has_member).nonzero())
+        subset_size = has_member.sum(axis=1)
+        earlier_groups = np.arange(repeats).repeat(len(subset) // repeats)
+        empty = len(counts) - 1 + earlier_groups * full
+        below = counts[-1] + earlier_groups * group.size
+        tail, head = empty + subset, empty + (subset | 1 << member)
+        beneath = subset if group.is_linked else np.zeros_like(subset)
+        steps.append(np.array([tail, head, below + member, beneath, below + subset_size[subset]]))
+        counts += np.add.outer(np.unique(below), subset_size[1:]).ravel().tolist()
+        is_open += ([not group.is_unbroken] * (full - 1) + [not group.touches_next]) * repeats
+    return _Shape(*np.concatenate(steps, axis=1)), np.array(counts), np.flatnonzero(is_open)
 
 
-def _product_shape(pattern: Pattern, together: bool) -> _Shape:
-    """Each strand's steps, taken at every combination of nodes of the other strands."""
-    shapes, counts, splits = zip(*map(_strand_shape, pattern), strict=True)
-    blocks_below = reduce(np.add.outer, counts)
-    nodes = np.arange(blocks_below.size).reshape(blocks_below.shape)
-    splits_a_group = reduce(np.logical_or.outer, splits).ravel()
+def _node_sums(by_strand: Sequence[Array], combinations: Array | None = None) -> Array:
+    """For each node of a product, the sum of what its strands' nodes have."""
+    if combinations is None:
+        return reduce(np.add.outer, by_strand).ravel()
+    own_nodes = np.unravel_index(combinations, [len(values) for values in by_strand])
+    return reduce(np.add, (values[own] for values, own in zip(by_strand, own_nodes, strict=True)))
+
+
+def _product_shape(pattern: Pattern) -> _Shape:
+    """Each strand's steps, taken at every combination of open nodes of the other strands."""
+    shapes, counts, open_nodes = zip(*map(_strand_shape, pattern), strict=True)
+    sizes = list(map(len, counts))
+    strides = [math.prod(sizes[axis + 1 :]) for axis in range(len(sizes))]
+    places = [nodes * stride for nodes, stride in zip(open_nodes, strides, strict=True)]
     columns, first_block = [], 0
-    for axis, own in enumerate(shapes):
-        others = nodes.take(0, axis).ravel()
-        if together:
-            others = others[~splits_a_group[others]]
-        stride = math.prod(nodes.shape[axis + 1 :])
+    for axis, (own, stride) in enumerate(zip(shapes, strides, strict=True)):
+        others = _node_sums([np.array([0]), *places[:axis], *places[axis + 1 :]])
         tail, head = (np.add.outer(end * stride, others).ravel() for end in (own.tail, own.head))
         block, beneath = (own.block + first_block).repeat(len(others)), own.beneath
         columns.append((tail, head, block, beneath.repeat(len(others))))
-        first_block += sum(pattern[axis])
+        first_block += int(counts[axis][-1])
     tail, head, block, beneath = map(np.concatenate, zip(*columns, strict=True))
-    layer = blocks_below.ravel().astype(np.min_scalar_type(first_block))[tail]
+    combinations = None
+    if list(map(len, open_nodes)) != sizes:
+        # Most combinations would break two bundles at once, so number only those that occur.
+        combinations = np.unique(np.append(0, head))
+        tail, head = combinations.searchsorted(tail), combinations.searchsorted(head)
+    layer = _node_sums(counts, combinations).astype(np.min_scalar_type(first_block))[tail]
     rising = layer.argsort(kind="stable")
-    return _Shape(*(column[rising] for column in (tail, head, block, beneath, layer)))
+    tail, head, block, beneath, layer = (x[rising] for x in (tail, head, block, beneath, layer))
+    return _Shape(tail, head, block, beneath, layer, combinations)
 
 
 def _node_heights(strand: Strand, height: dict[int, int]) -> list[int]:
@@ -175,17 +266,17 @@ class StackingGraph:
     ) -> Self:
         """All stackings that the rules allow within a bar. Alike bars reuse ``shapes``."""
         g, base, strands = geometry, fixed_base(geometry, bar), _strands(geometry, bar)
-        pattern = tuple(tuple(map(len, strand)) for strand in strands)
+        pattern = _pattern(g, bar, strands)
         shapes = {} if shapes is None else shapes
         if pattern not in shapes:
-            shapes[pattern] = _product_shape(pattern, g.rules.parallel == "together")
+            shapes[pattern] = _product_shape(pattern)
         shape = shapes[pattern]
 
         blocks = np.array([block for strand in strands for group in strand for block in group])
         heights = g.height[blocks]
         height = dict(zip(blocks.tolist(), heights.tolist(), strict=True))
-        by_strand = (np.array(_node_heights(strand, height), heights.dtype) for strand in strands)
-        above_base = reduce(np.add.outer, by_strand).ravel()
+        by_strand = [np.array(_node_heights(strand, height), heights.dtype) for strand in strands]
+        above_base = _node_sums(by_strand, shape.combinations)
         to_centre = heights // 2 + (g.prefix[base.stop] - g.prefix[base.start])
         centre = above_base[shape.tail] + to_centre[shape.block]
         block = blocks[shape.block]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lbc_models.basics.numbers import INT64_ROOM, Array
+from lbc_models.basics.numbers import INT64_ROOM
 from lbc_models.problem.integer_geometry import UNLINKED, IntegerGeometry
 from lbc_models.problem.objective import link_lengths
 
@@ -122,7 +122,7 @@ def _without_idle_heights(g: IntegerGeometry) -> WeightGrid:
     fixed = ((g.role == UNLINKED) & ~g.has_free_blocks[g.bar]).nonzero()[0]
     height = g.blocks.height.copy()
     height[g.source[fixed]] = np.where(fixed == g.start[g.bar[fixed]], lowered[g.bar[fixed]], 0)
-    lower = _with_heights(g, height)
+    lower = g.with_heights(height)
     return WeightGrid(lower, offset=_plain_length(g) - _plain_length(lower))
 
 
@@ -130,7 +130,7 @@ def _divided(exact: WeightGrid) -> WeightGrid:
     """The heights without their common factor. They stay even, so centres stay whole."""
     height = exact.geometry.blocks.height.astype(object)
     step = max(1, int(np.gcd.reduce(height // 2)))
-    return exact._replace(geometry=_with_heights(exact.geometry, height // step), step=step)
+    return exact._replace(geometry=exact.geometry.with_heights(height // step), step=step)
 
 
 def _rounded(exact: WeightGrid, tallest: int) -> WeightGrid:
@@ -151,12 +151,7 @@ def _rounded(exact: WeightGrid, tallest: int) -> WeightGrid:
     np.add.at(drift, g.blocks.bar, 2 * abs(rounded * step - half))
     # A link's length is a sum of differences of two heights, one for each of its blocks.
     error = 2 * int(drift.max()) * int(g.blocks.link_start[-1])
-    return WeightGrid(_with_heights(g, 2 * rounded), step, error, exact.offset, int(drift.max()), g)
-
-
-def _with_heights(g: IntegerGeometry, height: Array) -> IntegerGeometry:
-    dtype = np.int64 if height.sum() < INT64_ROOM else object
-    return IntegerGeometry(g.blocks._replace(height=height.astype(dtype)), g.rules)
+    return WeightGrid(g.with_heights(2 * rounded), step, error, exact.offset, int(drift.max()), g)
 
 
 def _plain_length(g: IntegerGeometry) -> int:

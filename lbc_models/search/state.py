@@ -12,6 +12,7 @@ import numpy as np
 from lbc_models.basics.numbers import Array, Exact, nearest
 from lbc_models.errors import InputError, NotApplicable, SolverError
 from lbc_models.problem.instance import Instance
+from lbc_models.problem.integer_geometry import IntegerGeometry
 from lbc_models.problem.internal import arrays_of, content_of, geometry_of, layout_of
 from lbc_models.problem.layout import Layout
 from lbc_models.problem.link_function import Caller, CostFunction, Tabulated
@@ -55,8 +56,13 @@ class Search:
         geometry, _, centre, length = arrays_of(layout)
         return self.objective.layout_cost(geometry, centre, length)
 
-    def offer(self, stacking: Array) -> int:
-        """Check and score a stacking, keep it if it is the best so far, and return its cost."""
+    def offer(self, stacking: Array, numbering: IntegerGeometry | None = None) -> int:
+        """Check and score a stacking, keep it if it is the best so far, and return its cost.
+
+        ``numbering`` is the geometry whose block numbers it has, if that may be a restricted one.
+        """
+        if numbering is not None and numbering.restriction:
+            stacking = self.geometry.stacking_from(numbering, stacking)
         try:
             layout = layout_of(self.instance, self.geometry, stacking)
         except InputError as error:

@@ -9,7 +9,7 @@ import lbc
 from exact_dp.message_passing import messages, pricing
 from exact_dp.message_passing.narrowing import Narrowing
 from exact_dp.message_passing.steps import Steps
-from lbc.auto import decomposition, exact_cover, routes
+from lbc.auto import decomposition, exact_cover, restrictions, routes
 from lbc_models.models import formulation
 from lbc_models.problem.internal import geometry_of
 from lbc_models.problem.objective import OBJECTIVES, Objective
@@ -34,13 +34,23 @@ def whole(incumbent, bars):
 
 
 @pytest.fixture(
-    params=["prices", "short cycles", "tables", "runs", "model", "some crowded", "all crowded"]
+    params=[
+        *("prices", "short cycles", "tables", "runs", "model"),
+        *("restrictions", "some crowded", "all crowded"),
+    ]
 )
 def route(request, monkeypatch):
     monkeypatch.setattr(routes, "MESSAGES_WORK", -(10**9))
     if request.param == "short cycles":
         monkeypatch.setattr(messages, "FIRST_CYCLE", 1)
+        monkeypatch.setattr(messages, "VALUES_AT_ONCE", 1)
         monkeypatch.setattr(pricing, "STEPS_A_BATCH", 1)
+    if request.param in ("restrictions", "some crowded"):
+        monkeypatch.setattr(decomposition, "STEPS_FOR_RESTRICTION", 0)
+    monkeypatch.setattr(restrictions, "ROUND_STEPS", 0)
+    monkeypatch.setattr(restrictions, "WIDEST", 2)
+    monkeypatch.setattr(decomposition, "STEPS_A_WINDOW_STEP", 1)
+    monkeypatch.setattr(decomposition, "LAST_WINDOW_STEPS", 100 * (request.param == "some crowded"))
     if request.param in ("tables", "runs", "model"):
         monkeypatch.setattr(decomposition, "narrow", lambda i, bars, clock: whole(i, bars))
     if request.param in ("runs", "model"):
