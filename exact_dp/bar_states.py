@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from exact_dp.costs import Costs
-from exact_dp.lattice import between
+from exact_dp.lattice import after_step, between
 from lbc_models.basics.numbers import Array
 
 
@@ -58,7 +58,7 @@ def count_states(costs: Costs, bar: int) -> int:
         following: dict[tuple[int, int], int] = defaultdict(int)
         for point, count in counts.items():
             for p, q, leftward in walk.steps(*point):
-                following[p + leftward, q + (not leftward)] += count
+                following[after_step(p, q, leftward)] += count
         counts = following
     return sum(counts.values())
 
@@ -80,9 +80,7 @@ def bar_states(costs: Costs, bar: int) -> States:
             for p, q, leftward in walk.steps(i, j):
                 placed = position.copy()
                 placed[:, offsets.index(p if leftward else walk.rows + q)] = q if leftward else p
-                following[p + leftward, q + (not leftward)].append(
-                    (placed, cost + table[p - i, q - j])
-                )
+                following[after_step(p, q, leftward)].append((placed, cost + table[p - i, q - j]))
         partial = following
     position, cost = (np.concatenate(column) for column in zip(*finished, strict=True))
     return States([walk.first + offset for offset in offsets], position, cost)

@@ -16,7 +16,7 @@ BlockCost: TypeAlias = Callable[[Array, Array], Array]
 
 #: A batch of this many lattice points stays in the processor's cache.
 BATCH_POINTS = 60_000
-#: A bar's lattice is held in about six arrays of 8 bytes a point.
+#: A bar's lattice is held in about six arrays of 8 bytes a point, and must fit the memory budget.
 MAX_LATTICE_POINTS = 40_000_000
 
 
@@ -84,6 +84,7 @@ def _batches(rows: Array, columns: Array) -> Iterator[Array]:
     bars = rows.nonzero()[0]
     if not len(bars):
         return
+    # Padding so few points costs less than sorting the bars by shape.
     if (rows.max() + 1) * (columns.max() + 1) * len(bars) <= BATCH_POINTS // 3:
         yield bars
         return
@@ -92,6 +93,7 @@ def _batches(rows: Array, columns: Array) -> Iterator[Array]:
     row_class, column_class = (
         (np.log2(n[bars] + 2) * fineness).astype(int) for n in (rows, columns)
     )
+    # No class reaches 256, so this number tells both apart.
     shape = row_class * 256 + column_class
     order = np.lexsort((rows[bars], shape))
     for group in np.split(bars[order], np.diff(shape[order]).nonzero()[0] + 1):

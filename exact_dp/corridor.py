@@ -3,9 +3,11 @@
 Given all other bars, a block costs its distance to a target: the greater of H and its partner's
 centre. Raising a leftward block's target, or lowering a rightward one's, can only make it more
 attractive to put leftward blocks above rightward ones. So the best path for the most extreme
-targets each way bounds the best path for any targets in between (Topkis's theorem), and some
-optimal layout runs between those two paths in every bar. For a bar without dependent links they
-are the same path.
+targets each way bounds the best path for any targets in between, and some optimal layout runs
+between those two paths in every bar. For a bar without dependent links they are the same path.
+
+That the best path moves with the targets is from Donald Topkis, *Minimizing a Submodular Function
+on a Lattice*, 1978.
 """
 
 import numpy as np

@@ -65,7 +65,8 @@ class FptComponent:
         for u in reversed(choices):
             bar, choice = self.nodes[u].bar, choices[u]
             index = zip(self.nodes[u].bag, choice.shape, strict=True)
-            chosen[bar] = int(choice[tuple(chosen[other] % length for other, length in index)])
+            place = tuple(chosen[other] if length > 1 else 0 for other, length in index)
+            chosen[bar] = int(choice[place])
             positions = states[bar].position[chosen[bar]].tolist()
             pins = [
                 costs.pin(*placed) for placed in zip(states[bar].blocks, positions, strict=True)

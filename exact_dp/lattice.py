@@ -33,8 +33,9 @@ FEW_BARS = 6
 
 
 def _walk_down(reduced: Array) -> list[int]:
+    """From the last row to the first: the column at which a cheapest path enters each."""
     found, end = [], None
-    for row in reduced[:0:-1]:
+    for row in reversed(reduced[1:]):
         found.append(int(row[:end].argmin()))
         end = found[-1] + 1
     return found[::-1]
@@ -102,6 +103,11 @@ class Lattice:
 Pin = tuple[int, int, bool]
 
 
+def after_step(p: int, q: int, leftward: bool) -> tuple[int, int]:
+    """The lattice point that placing a block leads to."""
+    return (p + 1, q) if leftward else (p, q + 1)
+
+
 def between(left: Array, right: Array, start: tuple[int, int], end: tuple[int, int]) -> Lattice:
     """The paper's D_{i,j}: the lattice of the blocks between two points."""
     (i, j), (p, q) = start, end
@@ -116,6 +122,7 @@ def positions_through(left: Array, right: Array, pins: Sequence[Pin]) -> list[in
             positions += [j + k for k in between(left, right, (i, j), (p, q)).positions()]
         else:
             positions += [j] * (p - i)
-        positions += [q] * leftward
-        i, j = p + leftward, q + (not leftward)
+        if leftward:
+            positions.append(q)
+        i, j = after_step(p, q, leftward)
     return positions

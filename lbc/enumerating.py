@@ -17,7 +17,8 @@ from lbc_models.problem.instance import Instance
 from lbc_models.problem.integer_geometry import IntegerGeometry
 from lbc_models.problem.internal import arrays_of, layout_of
 from lbc_models.problem.layout import Layout
-from lbc_models.problem.link_function import CostFunction, Tabulated
+from lbc_models.problem.link_function import Tabulated
+from lbc_models.problem.objective import CostFunction
 from lbc_models.problem.stacking_graph import StackingGraph, free_blocks, graph_size
 from lbc_models.search.state import Search
 

@@ -10,7 +10,7 @@ from lbc_models.errors import InputError, NotApplicable
 from lbc_models.problem.instance import Instance
 from lbc_models.problem.internal import arrays_of
 from lbc_models.problem.layout import Layout
-from lbc_models.problem.link_function import Caller, CostFunction
+from lbc_models.problem.objective import CostFunction
 from lbc_models.problem.result import Result
 from lbc_models.search.clock import Clock, OutOfTime
 from lbc_models.search.state import Search, require_start
@@ -60,7 +60,8 @@ def solve(
     ----------
     instance : Instance
     method : str
-        One of `METHODS`. ``auto`` takes every instance, and is deterministic.
+        One of `METHODS`. ``auto`` takes every instance. Without a time limit it is deterministic.
+        If an instance is too large for a proof, it returns a "feasible" result and warns.
     objective : {"length", "bends", "length-then-bends"} or callable
         A function is called as ``objective(link, H, y, other_y)`` and returns the link's cost. It
         gets the `Link`, the height of the tallest bar between its ends, and the centres of its
@@ -85,6 +86,11 @@ def solve(
     ------
     NotApplicable
         If the method cannot take this instance.
+
+    Warns
+    -----
+    DataWarning
+        If ``auto`` gives up on a proof because of the instance's size.
 
     Examples
     --------
@@ -115,6 +121,8 @@ def solve(
 
 def _without_bound(layout: Layout, function: CostFunction, method: str, clock: Clock) -> Result:
     """What is known if the time ends while a function is tabulated."""
+    from lbc_models.problem.link_function import Caller
+
     geometry, _, centre, _ = arrays_of(layout)
     value = Caller(function, layout.instance, geometry).total(centre)
     return Result(layout, "custom", "feasible", method, clock.elapsed, value, None)

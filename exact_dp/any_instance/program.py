@@ -20,7 +20,7 @@ from lbc_models.problem.objective import Objective
 from lbc_models.problem.stacking_graph import StackingGraph
 from lbc_models.search.clock import Clock
 
-#: The steps between two looks at the clock.
+#: The steps between two looks at the clock. Fewer stop sooner, but slow the sweep.
 STEPS_AT_ONCE = 4096
 #: A link's table of costs is held in this many bytes an entry while its variable is found.
 BYTES_A_PAIR = 32

@@ -15,6 +15,8 @@ from lbc_models.problem.stacking_graph import StackingGraph
 
 #: What a step, a call into NumPy and a whole bar take, in operations on an array's entries.
 STEP_WORK, CALL_WORK, BAR_WORK = 1000, 3000, 300_000
+#: What is kept of a step to trace the layout, besides its table of flags.
+BYTES_A_NOTE = 100
 
 
 class Kind(IntEnum):
@@ -110,10 +112,11 @@ def bar_size(
     np.minimum.at(born, graph.head[rising], np.arange(len(rising)))
     np.maximum.at(dead, graph.tail[rising], np.arange(len(rising)))
     born, dead = np.sort(born[1:]), np.sort(dead[:-1])
+    # At the birth of node i, i + 2 nodes have been born, and one more table is in the making.
     widest = int((np.arange(3, len(born) + 3) - dead.searchsorted(born)).max())
     births, deaths = born.searchsorted(cuts).tolist(), dead.searchsorted(cuts).tolist()
 
-    size = Size(flags=100 * len(rising), work=BAR_WORK + STEP_WORK * len(rising))
+    size = Size(flags=BYTES_A_NOTE * len(rising), work=BAR_WORK + STEP_WORK * len(rising))
     entries = 1
     for i, event in enumerate(events):
         nodes, before = 1 + births[i] - deaths[i], entries

@@ -15,7 +15,8 @@ from exact_dp.any_instance.trace import Axes, Choice, Note, StepOutcome
 from lbc_models.basics.numbers import Array
 from lbc_models.search.clock import Clock
 
-#: Up to this many entries, a sum of two tables is made whole before it is minimised.
+#: Up to this many entries, a sum of two tables is made whole before it is minimised. That
+#: saves calls into NumPy, until the sum leaves the processor's cache.
 MOST_AT_ONCE = 2**17
 
 

@@ -22,7 +22,8 @@ from lbc_models.problem.integer_geometry import IntegerGeometry
 from lbc_models.problem.objective import Objective
 from lbc_models.search.clock import Clock
 
-#: Prices are multiples of one over a scale: the finest that 64 bits hold, between these two.
+#: Prices are multiples of one over a scale: the finest that 64 bits hold, between these two. A
+#: coarser one loses more of the bound to rounding, and past it slow Python integers take over.
 FINEST_SCALE, COARSEST_SCALE = 2**12, 2**2
 #: News travels as many bars in a sweep as there are turns in a cycle, and the first prices need
 #: that most. Later a turn should have enough steps to be worth its calls into NumPy.
@@ -294,7 +295,7 @@ class Messages:
         """Update the turns there and back."""
         for turn in self._turns[:-1] or self._turns:
             self._update(turn, onward=True)
-        for turn in self._turns[:0:-1]:
+        for turn in reversed(self._turns[1:]):
             self._update(turn, onward=False)
 
     def prices(self) -> Prices:

@@ -14,7 +14,8 @@ from lbc_models.search.clock import Clock
 
 #: The most sweeps between two layouts. The first have fewer, as an early layout drops many steps.
 MOST_SWEEPS = 16
-#: A round has stalled if the gap keeps this share of itself.
+#: A round has stalled if the gap keeps this share of itself. With a higher share, prices go on for
+#: longer before tables take over.
 STALLED_SHARE = Fraction(9, 10)
 #: Setting up new tables pays once no more than this share of the steps is left.
 WORTH_DROPPING = 0.7
@@ -75,9 +76,10 @@ class Narrowing:
     def likeliest_steps(self) -> Steps:
         """The steps that a layout at the bound could take, and the incumbent's."""
         leader, gap = self._gaps()
-        return self.steps.keep(
-            self._within(np.where(gap < self._unit, -1, gap % self._unit)[leader])
-        )
+        # Costs are whole units, so the best possible one lies this far above the bound. A component
+        # that is closed needs no steps, and no excess is negative.
+        allowed = np.where(gap < self._unit, -1, gap % self._unit)
+        return self.steps.keep(self._within(allowed[leader]))
 
     def steps_of(self, bars: Array) -> Steps:
         """The steps that are left to these bars, and the incumbent's for the others."""

@@ -1,4 +1,7 @@
-"""A good stacking for a bar that has too many to list: simulated annealing on its length."""
+"""A good stacking for a bar that has too many to list: simulated annealing on its length.
+
+See Kirkpatrick, Gelatt and Vecchi, *Optimization by Simulated Annealing*, 1983.
+"""
 
 import math
 import random
@@ -12,7 +15,17 @@ from lbc_models.basics.numbers import Array
 from lbc_models.problem.integer_geometry import RIGHTWARD, IntegerGeometry
 from lbc_models.search.clock import Clock
 
-STEPS_A_ROUND = 2000
+#: The moves at one temperature: at most, and for each block. More search better, but look at the
+#: clock less often.
+MOVES_A_ROUND, MOVES_A_BLOCK = 2000, 50
+#: The temperature falls over so many rounds, and by at most this factor. The later rounds stay
+#: cold, as that is where blocks are fitted exactly.
+COOLING_ROUNDS, MOST_COOLING = 20, 1000
+#: The shares of trades that exchange whole gaps, that only raise a block, and that only lower one.
+#: The rest exchange two blocks, which shifts least and so is accepted most.
+WHOLE_GAPS, ONLY_RISING, ONLY_FALLING = 0.1, 0.1, 0.1
+#: Free blocks have far more orders than the two chains, so they get most moves.
+TRADES_A_SWAP = 4
 #: The effort for a lone bar, whose targets are certain. Among many, far less pays.
 MOST_ROUNDS = 400
 
@@ -50,6 +63,7 @@ class _AnnealedBar:
         self.open_gaps = [0, *inner, len(self.linked)] if free else []
 
     def cost(self, block: int, y: int) -> int:
+        """A block's length to its target. Above it, the block lifts all the link's other risers."""
         over = y - self.target[block]
         return over * self.climb[block] if over > 0 else -over
 
@@ -66,14 +80,13 @@ class _AnnealedBar:
         b = a + 1 if rng.random() < 0.5 else rng.randrange(a + 1, count)
         a, b, kind = self.open_gaps[a], self.open_gaps[b], rng.random()
         lower, upper = self.gaps[a], self.gaps[b]
-        if kind < 0.1:
+        if kind < WHOLE_GAPS:
             rising, falling = lower[:], upper[:]
         else:
-            rising = [rng.choice(lower)] if lower and kind < 0.9 else []
-            falling = [rng.choice(upper)] if upper and kind > 0.2 else []
-        shift = sum(map(self.height.__getitem__, falling)) - sum(
-            map(self.height.__getitem__, rising)
-        )
+            rising = [rng.choice(lower)] if lower and kind < 1 - ONLY_FALLING else []
+            falling = [rng.choice(upper)] if upper and kind > WHOLE_GAPS + ONLY_RISING else []
+        height_of = self.height.__getitem__
+        shift = sum(map(height_of, falling)) - sum(map(height_of, rising))
         change = 0
         for i in range(a, b) if shift else ():
             block, y = self.linked[i], self.y[i]
@@ -130,7 +143,7 @@ def _anneal(
 ) -> list[int]:
     """Shorten a bar's links while the other bars keep these centres. Stops quietly on time."""
     bar, rng = _AnnealedBar(geometry, stack, centre), random.Random(0)
-    moves = [bar.trade] * 4 if bar.open_gaps else []
+    moves = [bar.trade] * TRADES_A_SWAP if bar.open_gaps else []
     if len({*bar.rightward.values()}) > 1:
         moves.append(bar.swap)
     cost = best_cost = sum(map(bar.cost, bar.linked, bar.y))
@@ -139,16 +152,19 @@ def _anneal(
     # The finest change that a move can make sets the final temperature.
     heights = sorted({0, *bar.height.values()})
     hot = sum(heights) / len(heights)
-    cold = max(hot / 1000, min(map(int.__sub__, heights[1:], heights)) / 4)
+    cold = max(hot / MOST_COOLING, min(b - a for a, b in pairwise(heights)) / 4)
     free = sum(map(len, bar.gaps))
     rounds = min(most_rounds, 1 + free * len(bar.linked) // 4) if moves else 0
     for done in range(rounds):
         if best_cost <= least or not clock.remaining:
             break
-        cooling = min(rounds, 20)
+        cooling = min(rounds, COOLING_ROUNDS)
         temperature = hot * (cold / hot) ** min(1, (done + 1) / cooling)
-        for _ in range(min(STEPS_A_ROUND, 50 * len(stack))):
-            cost += rng.choice(moves)(rng, -temperature * math.log(1 - rng.random()))
+        for _ in range(min(MOVES_A_ROUND, MOVES_A_BLOCK * len(stack))):
+            move = rng.choice(moves)
+            # Metropolis's rule: a move that costs c is taken with the chance exp(-c / temperature).
+            allowed = -temperature * math.log(1 - rng.random())
+            cost += move(rng, allowed)
             if cost < best_cost:
                 best_cost, stack = cost, bar.stack()
     return stack

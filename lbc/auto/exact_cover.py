@@ -1,9 +1,10 @@
 """A lone bar with one chain and many free blocks, as in the reduction from 3-Partition.
 
-A linked block's cost depends only on the height of the free blocks below it. A layout within some
-allowance of the ideal confines each to a few such heights, and few sets of free blocks fill the
-room between two of them. Those sets make an exact cover, which CP-SAT solves far sooner than it
-counts. If there is none, the allowance is a bound, and it is widened.
+A linked block's cost depends only on the height of the free blocks below it. In the *ideal*, each
+linked block has its best such height. A layout that exceeds the ideal by at most some *allowance*
+leaves each linked block few heights. The space between two linked blocks is a *room*, and a set of
+free blocks that fits it exactly is a *filling*. CP-SAT chooses a filling for every room, so that
+each free block is used once. If it cannot, the allowance is a lower bound, and is doubled.
 """
 
 from collections import Counter, defaultdict
@@ -19,7 +20,8 @@ from lbc_models.models.formulation import new_solver
 from lbc_models.problem.stacking_graph import free_blocks
 from lbc_models.search.clock import Clock, OutOfTime
 
-#: Limits on the bar's heights in units of their common factor, and on the model's variables.
+#: Limits on the bar's heights in units of their common factor, and on the model's variables. Past
+#: them, listing the sets takes longer than the other routes do.
 MOST_HEIGHTS, MOST_FILLINGS, MOST_ROOMS = 2**21, 20_000, 20_000
 #: CP-SAT's objective must stay exact.
 MOST_EXCESS = 2**40
@@ -27,7 +29,7 @@ MOST_EXCESS = 2**40
 #: Free blocks by their kinds, with a kind repeated for each block of that height.
 Filling: TypeAlias = tuple[int, ...]
 #: The heights of free blocks that may lie below a linked block, each with what it costs extra.
-Window: TypeAlias = dict[int, int]
+Choices: TypeAlias = dict[int, int]
 
 
 def finish_by_cover(incumbent: Incumbent, bar: int, clock: Clock) -> bool:
@@ -42,6 +44,12 @@ def finish_by_cover(incumbent: Incumbent, bar: int, clock: Clock) -> bool:
     if free.sum() > factor * MOST_HEIGHTS:
         return False
     return _Cover(incumbent, bar, factor, clock).run()
+
+
+def _set_bits(bits: int) -> Array:
+    """The places of a number's ones, counted from its lowest bit."""
+    as_bytes = np.frombuffer(bits.to_bytes(bits.bit_length() // 8 + 1, "little"), dtype=np.uint8)
+    return np.unpackbits(as_bytes, bitorder="little").nonzero()[0]
 
 
 class _Cover:
@@ -60,8 +68,8 @@ class _Cover:
             for _ in same:
                 heights |= heights << size
             self._reach.insert(0, heights)
-        digits = np.frombuffer(bin(self._reach[0])[:1:-1].encode(), dtype=np.uint8)
-        self._heights = (digits == ord("1")).nonzero()[0]
+        #: Every height that some of the free blocks make up, rising.
+        self._heights = _set_bits(self._reach[0])
         self._total = int(self._heights[-1])
 
     def _costs(self, block: int, y: Array) -> Array:
@@ -69,9 +77,9 @@ class _Cover:
         partner_y = self._incumbent.centre[g.partner[block]]
         return self._incumbent.objective.block_cost(g, block, y, partner_y)
 
-    def _windows(self, allowance: int) -> tuple[list[Window], int]:
-        """Each linked block's window, and by how much the incumbent exceeds the ideal."""
-        g, windows, excess = self._incumbent.geometry, [], 0
+    def _choices(self, allowance: int) -> tuple[list[Choices], int]:
+        """Each linked block's choices, and by how much the incumbent exceeds the ideal."""
+        g, choices, excess = self._incumbent.geometry, [], 0
         rise = self._heights.astype(g.height.dtype) * self._factor
         for block in self._linked:
             self._clock.check()
@@ -79,34 +87,35 @@ class _Cover:
             ideal = costs.min()
             within = (costs - ideal <= allowance).nonzero()[0][: MOST_ROOMS + 1]
             extra = (costs[within] - ideal).tolist()
-            windows.append(dict(zip(self._heights[within].tolist(), extra, strict=True)))
+            choices.append(dict(zip(self._heights[within].tolist(), extra, strict=True)))
             excess += int(self._costs(block, self._incumbent.centre[block : block + 1])[0] - ideal)
-        return windows, excess
+        return choices, excess
 
     def run(self) -> bool:
         """Widen the allowance until the incumbent is proved best, or the sets are too many."""
         bars, unit = np.array([self._bar]), self._incumbent.unit
         allowance = least = 0
         while allowance < MOST_EXCESS:
-            windows, excess = self._windows(allowance)
+            choices, excess = self._choices(allowance)
             self._incumbent.limit_gain(bars, excess - least)
             if excess - least < unit:
                 return True
-            best = self._solve(windows, min(allowance, excess - unit))
+            best = self._solve(choices, min(allowance, excess - unit))
             if best is None:
                 return False
             least, allowance = best, 2 * allowance + unit
         return False
 
-    def _solve(self, windows: list[Window], allowance: int) -> int | None:
+    def _solve(self, choices: list[Choices], allowance: int) -> int | None:
         """Take the best stacking within the allowance. Returns a bound on any stacking's excess."""
-        levels = [{0: 0}, *windows, {self._total: 0}]
+        levels = [{0: 0}, *choices, {self._total: 0}]
         if sum(len(low) * len(high) for low, high in pairwise(levels)) > MOST_ROOMS:
             return None
         rooms = [
             [(a, b) for a, b in product(low, high) if a <= b] for low, high in pairwise(levels)
         ]
-        wanted = sum({1 << (b - a) for options in rooms for a, b in options})
+        room_heights = {b - a for options in rooms for a, b in options}
+        wanted = sum(1 << height for height in room_heights)
         fillings = list(islice(self._fillings(wanted), MOST_FILLINGS + 1))
         if len(fillings) > MOST_FILLINGS:
             return None
@@ -143,7 +152,9 @@ class _Cover:
             for kind in range(first_kind, len(self._kinds)):
                 for count in range(1, len(self._kinds[kind]) + 1):
                     higher = height + count * self._sizes[kind]
-                    if wanted >> higher & self._reach[kind + 1]:
+                    still_missing = wanted >> higher
+                    # Go on only if the later kinds can make up a height that is missing.
+                    if still_missing & self._reach[kind + 1]:
                         partial.append((filling + (kind,) * count, higher, kind + 1))
 
     @staticmethod

@@ -1,9 +1,10 @@
-"""The `auto` method: the quickest exact route that we have measured for each kind of instance."""
+"""The `auto` method: the quickest exact route that we have measured for each kind of instance.
+
+Every route but the flow is imported when it is taken, as loading one takes longer than most solves.
+"""
 
 import numpy as np
 
-from exact_dp.batches import require_lattice_room
-from exact_dp.corridor import corridor
 from lbc_models.basics.numbers import Array
 from lbc_models.errors import NotApplicable
 from lbc_models.flow.mincut import quickly_then_exactly, solve_within
@@ -14,7 +15,8 @@ from lbc_models.search.state import Search
 
 #: Up to this many open cells, the flow is quicker than narrowing them first.
 CELLS_FOR_FLOW = 1500
-#: What message passing takes, in the dynamic programs' units: to start, and for each cell.
+#: What message passing takes, in the dynamic programs' units: to start, and for each cell. The
+#: programs run instead wherever they need less.
 MESSAGES_WORK, MESSAGES_WORK_A_CELL = 3_000_000, 1000
 
 
@@ -90,6 +92,9 @@ def narrowed(g: IntegerGeometry, clock: Clock) -> tuple[Array, Array]:
     cells = int(high.sum()) // 2
     # Where bars have few cells each, nearly all of them belong to dependent links and stay open.
     if cells > max(CELLS_FOR_FLOW, g.block_count):
+        from exact_dp.batches import require_lattice_room
+        from exact_dp.corridor import corridor
+
         require_lattice_room(g)
         low, high = corridor(g, clock, low, high)
     return low, high

@@ -8,6 +8,7 @@ says so of the last block, and is a cell.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from lbc_models.basics.numbers import Array
 from lbc_models.errors import NotApplicable
 from lbc_models.problem.integer_geometry import RIGHTWARD, IntegerGeometry
 
-#: A cell takes about 600 bytes in the flow network.
+#: A cell takes about 600 bytes in the flow network, so more would exhaust most machines.
 MAX_CELLS = 20_000_000
 
 
@@ -40,8 +41,7 @@ class Quadratic:
         return self.constant + int(self.linear[x].sum() + self.weight[x[self.u] & x[self.v]].sum())
 
 
-@dataclass(frozen=True)
-class Banded:
+class Banded(NamedTuple):
     """The total length as a `Quadratic`, and what its variables stand for.
 
     Its quadratic terms are the bands, link by link and from the bottom up, as in a certificate.
@@ -86,7 +86,7 @@ def banded(
     g = geometry
     if low is None or high is None:
         low, high = np.zeros_like(g.top_position), g.top_position
-    open_cells = (high - low) * (g.role != RIGHTWARD)
+    open_cells = np.where(g.role == RIGHTWARD, 0, high - low)
     cell_start = offsets(open_cells)
     require_cell_room(cell_start[-1])
     #: The variable of block b and column q is cell_base[b] + q.

@@ -1,5 +1,7 @@
 """Strongly connected components, by Tarjan's algorithm without recursion.
 
+See Robert Tarjan, *Depth-First Search and Linear Graph Algorithms*, 1972.
+
 networkx and SciPy have this, but importing either takes longer than most whole solves, and
 neither promises the order of the components, which is what settles the variables.
 """

@@ -1,18 +1,19 @@
 """One maximum flow by OR-Tools, in a way that a time limit or Ctrl-C can stop."""
 
 import pickle
-import subprocess
 import sys
 from typing import Any
 
 #: OR-Tools cannot be interrupted, so a flow that may take long runs in a process of its own.
-#: That costs a third of a second, and no flow on QUICK_ARCS has taken longer.
+#: That costs a third of a second, and no flow on QUICK_ARCS has taken longer. Beyond
+#: SLOW_ARCS, a flow in this process would keep Ctrl-C waiting for seconds.
 QUICK_ARCS, SLOW_ARCS = 200_000, 2_500_000
 
 
 def needs_own_process(arcs: int, seconds_left: float) -> bool:
     """Whether the flow could keep Ctrl-C waiting, or run past the time limit."""
-    return arcs > SLOW_ARCS or (arcs > QUICK_ARCS and seconds_left < 2 * arcs / QUICK_ARCS)
+    seconds_at_worst = 2 * arcs / QUICK_ARCS
+    return arcs > SLOW_ARCS or (arcs > QUICK_ARCS and seconds_left < seconds_at_worst)
 
 
 def solve_network(tail: Any, head: Any, capacity: Any, source: int, sink: int) -> tuple[Any, Any]:
@@ -31,14 +32,17 @@ def solve_network(tail: Any, head: Any, capacity: Any, source: int, sink: int) -
 
 
 def solve_in_own_process(seconds: float | None, *network: Any) -> tuple[Any, Any]:
-    """`solve_network` in a child process; raises `subprocess.TimeoutExpired` after ``seconds``."""
-    child = subprocess.run(
-        [sys.executable, "-P", __file__],
-        input=pickle.dumps(network),
-        capture_output=True,
-        timeout=seconds,
-        check=False,
-    )
+    """`solve_network` in a child process; raises `TimeoutError` after ``seconds``."""
+    # Few flows come here, and the import takes as long as a small solve.
+    import subprocess
+
+    command, given = [sys.executable, "-P", __file__], pickle.dumps(network)
+    try:
+        child = subprocess.run(
+            command, input=given, capture_output=True, timeout=seconds, check=False
+        )
+    except subprocess.TimeoutExpired:
+        raise TimeoutError from None
     if child.returncode:
         raise RuntimeError(f"the maximum flow ended with exit status {child.returncode}")
     return pickle.loads(child.stdout)

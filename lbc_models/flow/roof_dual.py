@@ -3,11 +3,13 @@
 The network has a node for each literal: i for x[i] and n + i for its negation. The source side
 of a cut is true, so an arc is a cost paid when its tail is true and its head false. Each term is
 two mirrored arcs, so cuts and flows are twice the function's scale.
+
+Roof duality is from Hammer, Hansen and Simeone, *Roof Duality, Complementation and Persistency in
+Quadratic 0-1 Optimization*, 1984. The network is that of Boros and Hammer, *Pseudo-Boolean
+Optimization*, 2002.
 """
 
 import math
-import subprocess
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -33,8 +35,7 @@ class Spot(NamedTuple):
     problem: Quadratic
 
 
-@dataclass(frozen=True)
-class Relaxation:
+class Relaxation(NamedTuple):
     """Twice the optimum is ``double_bound`` plus the optima of the spots.
 
     Attributes
@@ -64,7 +65,8 @@ def relax(problem: Quadratic, clock: Clock) -> Relaxation:
     costs = costs.astype(dtype, copy=False)
     never_cut = int(abs(costs).sum()) + 1
     # One arc for each implication, term and cost; then their mirror images, in the same order.
-    tail = np.concatenate((p.premise, p.u, costly + n * (costs < 0)))
+    pays_when_true = np.where(costs < 0, costly + n, costly)
+    tail = np.concatenate((p.premise, p.u, pays_when_true))
     head = np.concatenate((p.conclusion, p.v + n, np.full(len(costly), sink)))
     infinite = np.full(len(p.premise), 2 * never_cut, dtype=dtype)
     capacity = np.concatenate((infinite, p.weight, abs(costs))).astype(dtype, copy=False)
@@ -78,9 +80,9 @@ def relax(problem: Quadratic, clock: Clock) -> Relaxation:
         sink,
     )
     implied, inner = len(p.premise), len(p.premise) + len(p.u)
-    double_bound = 2 * (p.constant + int(costs[costs < 0].sum())) + int(
-        flow[inner : len(tail)].sum()
-    )
+    # A negative cost c of x is the constant c, and the cost -c of its negation.
+    constant = p.constant + int(costs[costs < 0].sum())
+    double_bound = 2 * constant + int(flow[inner : len(tail)].sum())
     flow = flow[: len(tail)] + flow[len(tail) :]
 
     true = np.zeros(2 * n + 2, dtype=bool)
@@ -128,14 +130,18 @@ def _maximum_flow(clock: Clock, tail: Array, *rest: Array | int) -> tuple[Array,
             return max_flow.solve_network(tail, *rest)  # type: ignore[arg-type]
         seconds = None if math.isinf(clock.remaining) else clock.remaining
         return max_flow.solve_in_own_process(seconds, tail, *rest)
-    except subprocess.TimeoutExpired:
+    except TimeoutError:
         raise OutOfTime from None
     except RuntimeError as error:
         raise SolverError(str(error)) from None
 
 
 def _settle_open(x: Array, is_open: Array, tails: Array, heads: Array, negation: Array) -> Array:
-    """Set the open variables as 2-SAT would. Returns each variable's hard spot, or -1."""
+    """Set the open variables as 2-SAT would. Returns each variable's hard spot, or -1.
+
+    See Aspvall, Plass and Tarjan, *A Linear-Time Algorithm for Testing the Truth of Certain
+    Quantified Boolean Formulas*, 1979. A spot is a strong component that has x and not x.
+    """
     nodes = is_open.nonzero()[0]
     local = is_open.cumsum() - 1
     component = strong_components(

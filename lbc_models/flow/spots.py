@@ -6,7 +6,7 @@ from lbc_models.basics.numbers import INT64_ROOM, Array
 from lbc_models.flow.bands import Quadratic
 from lbc_models.search.clock import Clock
 
-#: A sweep with this many states at once is still quicker than starting CP-SAT.
+#: A sweep with this many states at once, over this many variables, is still quicker than CP-SAT.
 MOST_STATES, MOST_SWEPT_VARIABLES = 1000, 2000
 
 
@@ -34,6 +34,7 @@ def _sweep(p: Quadratic) -> tuple[Array, int] | None:
     for variable, step in enumerate(last_needed):
         released[step] |= 1 << variable
 
+    # By the bits of the variables that are still needed: the least cost, and all bits that give it.
     states, needed = {0: (p.constant, 0)}, 0
     for i, own_cost in enumerate(p.linear.tolist()):
         needed = (needed | 1 << i) & ~released[i]
@@ -42,6 +43,7 @@ def _sweep(p: Quadratic) -> tuple[Array, int] | None:
             if bits & implied[i] == implied[i]:
                 shared = sum(weight for bit, weight in terms[i] if bits & bit) if terms[i] else 0
                 options.append((cost + own_cost + shared, bits | 1 << i))
+        # The cheapest option for each state comes last, and so is the one that stays.
         states = {option[1] & needed: option for option in sorted(options, reverse=True)}
         if len(states) > MOST_STATES:
             return None

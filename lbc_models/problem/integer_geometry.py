@@ -74,7 +74,7 @@ class IntegerGeometry:
         last_bar = np.maximum.reduceat(bar, blocks.link_start[:-1])
         is_first, is_last = bar == first_bar.repeat(self.arity), bar == last_bar.repeat(self.arity)
         role[:linked] = np.where(is_first, RIGHTWARD, np.where(is_last, LEFTWARD, MIDDLE))
-        span[:linked] = (last_bar - first_bar).repeat(self.arity) * (is_first | is_last)
+        span[:linked] = np.where(is_first | is_last, (last_bar - first_bar).repeat(self.arity), 0)
 
         chain = blocks.bar * 4 + role
         key = chain * bars + span
@@ -139,7 +139,7 @@ class IntegerGeometry:
         """Each block's highest position: the size of the opposite chain."""
         lefts, rights = self.right - self.left, self.start[1:] - self.right
         size = np.where(self.role == RIGHTWARD, lefts[self.bar], rights[self.bar])
-        return size * (self.role != UNLINKED)
+        return np.where(self.role == UNLINKED, 0, size)
 
     @cached_property
     def partner(self) -> Array:
@@ -171,14 +171,15 @@ class IntegerGeometry:
     def positions(self, stacking: Array) -> Array:
         """Each block's position in a stacking that merges the two chains."""
         rise = inverse(stacking) - np.arange(self.block_count)
-        return rise + self.top_position * (self.role == RIGHTWARD)
+        # In the plain stacking, a rightward block has the whole opposite chain below it.
+        return np.where(self.role == RIGHTWARD, rise + self.top_position, rise)
 
     def merged(self, position: Array) -> Array:
         """The stacking in which leftward blocks have these positions. No other entry is read."""
         rightward = self.role == RIGHTWARD
         placed = (~rightward).nonzero()[0]
         stacking = np.full(self.block_count, -1)
-        stacking[placed + position[placed] * (self.role[placed] != UNLINKED)] = placed
+        stacking[placed + np.where(self.role[placed] == UNLINKED, 0, position[placed])] = placed
         stacking[stacking < 0] = rightward.nonzero()[0]
         return stacking
 

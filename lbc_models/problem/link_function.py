@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,14 +16,11 @@ from lbc_models.problem.geometry import Height
 from lbc_models.problem.instance import Instance
 from lbc_models.problem.integer_geometry import IntegerGeometry
 from lbc_models.problem.link_types import dependent_links
-from lbc_models.problem.objective import Objective
-from lbc_models.problem.parts import Link
+from lbc_models.problem.objective import CostFunction, Objective
 from lbc_models.problem.stacking_graph import StackingGraph, graph_size
 
-#: From a link, H, and the centres of its first and its last block: what it costs.
-CostFunction: TypeAlias = Callable[[Link, Any, Any, Any], Any]
-
 #: The most calls of the function, and the most steps of the bars whose centres must be listed.
+#: More would take minutes.
 MAX_CALLS = MAX_STEPS = 10_000_000
 
 

@@ -1,7 +1,8 @@
 """What a link costs: its vertical length, its bends, or the one before the other."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 
@@ -9,8 +10,12 @@ from lbc_models.basics.numbers import INT64_ROOM, Array, Exact, from_units
 from lbc_models.basics.text import require_choice
 from lbc_models.problem.integer_geometry import IntegerGeometry
 from lbc_models.problem.link_types import dependent_links
+from lbc_models.problem.parts import Link
 
 OBJECTIVES = ("length", "bends", "length-then-bends")
+
+#: From a link, H, and the centres of its first and its last block: what it costs.
+CostFunction: TypeAlias = Callable[[Link, Any, Any, Any], Any]
 
 
 def link_length(between: Any, arity: Any, y: Any, other_y: Any) -> Array:
@@ -101,9 +106,15 @@ class Objective:
         cost = self.link_cost(geometry, link, y, other_y)
         if not len(geometry.middle):
             return cost
-        riser = (geometry.between[link] - y.astype(geometry.height.dtype)) * min(self.per_unit, 1)
-        riser = riser.astype(self.dtype(geometry)) * self.per_unit
-        return np.where(geometry.partner[block] == block, riser, cost)
+        riser = geometry.between[link] - y.astype(geometry.height.dtype)
+        is_middle = geometry.partner[block] == block
+        return np.where(is_middle, self._length_cost(geometry, riser), cost)
+
+    def _length_cost(self, geometry: IntegerGeometry, length: Array) -> Array:
+        if not self.per_unit:
+            # The lengths may be too long for the type that holds the bends.
+            return np.zeros(length.shape, dtype=self.dtype(geometry))
+        return self.per_unit * length.astype(self.dtype(geometry))
 
     def link_costs(self, geometry: IntegerGeometry, centre: Array) -> Array:
         """The whole cost of every link."""
@@ -120,5 +131,4 @@ class Objective:
         meeting = np.minimum(top, other_top)
         can_be_level = (meeting >= trunk) & (meeting > g.between)
         bends = np.where(np.maximum(top, other_top) <= g.between, 4, np.where(can_be_level, 0, 2))
-        lengths = link_lengths(g, closest) * min(self.per_unit, 1)
-        return self.per_unit * lengths.astype(self.dtype(g)) + self.per_bend * bends
+        return self._length_cost(g, link_lengths(g, closest)) + self.per_bend * bends

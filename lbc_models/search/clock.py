@@ -12,6 +12,7 @@ import numpy as np
 from lbc_models.basics.text import quote
 from lbc_models.errors import InputError
 
+#: In seconds. A quicker solve shows no progress, and a line that changed more often would flicker.
 PROGRESS_DELAY, PROGRESS_INTERVAL = 1.0, 0.25
 
 

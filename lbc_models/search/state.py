@@ -15,8 +15,7 @@ from lbc_models.problem.instance import Instance
 from lbc_models.problem.integer_geometry import IntegerGeometry
 from lbc_models.problem.internal import arrays_of, content_of, geometry_of, layout_of
 from lbc_models.problem.layout import Layout
-from lbc_models.problem.link_function import Caller, CostFunction, Tabulated
-from lbc_models.problem.objective import Objective
+from lbc_models.problem.objective import CostFunction, Objective
 from lbc_models.problem.result import Result
 from lbc_models.search.clock import Clock
 from lbc_models.search.rounding import WeightGrid, is_negligible
@@ -38,6 +37,8 @@ class Search:
         self.instance = instance
         self.geometry = geometry_of(instance)
         if callable(objective):
+            from lbc_models.problem.link_function import Caller, Tabulated
+
             caller = Caller(objective, instance, self.geometry)
             self.objective: Objective = Tabulated.of(caller, self.geometry, self.clock.check)
         else:

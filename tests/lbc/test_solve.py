@@ -129,7 +129,7 @@ def test_ctrl_c_in_a_running_solver_returns_the_best_so_far(backend, tmp_path):
     reference("ruler_257").save(tmp_path / "in.json")
     code = (
         f"import lbc; model = lbc.Model(lbc.read('in.json'), '{backend}', formulation='plain'); "
-        "print(flush=True); result = model.solve(); "
+        "print(flush=True); result = model.solve(use_auto=False); "
         "print(result.status, result.interrupted, result.lower_bound <= 1180125 <= result.value)"
     )
     with subprocess.Popen(
