@@ -91,8 +91,9 @@ def _measure_here(reader: str, name: str, path: str) -> tuple[float, float, floa
         peaks.append(peak_megabytes())
     if reader == "pandas":
         return min(times), peaks[0], float(found.sum())
-    heights = [link.weights[0] for link in found.links] + [sum(bar.unlinked) for bar in found.bars]
-    return min(times), peaks[0], float(sum(heights))
+    linked = sum(link.exact_weights[0] for link in found.links)
+    unlinked = sum(sum(bar.exact_unlinked) for bar in found.bars)
+    return min(times), peaks[0], float(linked + unlinked)
 
 
 def _measure(reader: str, name: str, path: Path) -> list[float]:

@@ -295,11 +295,11 @@ def _finished(reading: Reading) -> list[Instance]:
     """Drop what is to be dropped, and apply the rules about repeats and directions."""
     whole, both_ways = reading.table, reading.options.both_ways
     repeats = reading.options.repeats or "sum"
-    names = _bars_to_drop(
-        {name: bar.get("label", name) for name, bar in whole.bars.items()}, reading
-    )
-    for table in reading.tables:
-        table.drop(names)
+    if reading.dropped:
+        labels = {name: bar.get("label", name) for name, bar in whole.bars.items()}
+        names = _bars_to_drop(labels, reading)
+        for table in reading.tables:
+            table.drop(names)
     if reading.labels_paired and both_ways is None and repeats == "sum":
         # Two errors of a classifier are two cases, even where they happen to mirror each other.
         both_ways = "sum"

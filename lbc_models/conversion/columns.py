@@ -237,7 +237,11 @@ def edge_columns(
     }
     if amount is None:
         amount = _only_amounts(spare, notes)
-    unused = [column.name for i, column in spare.items() if i != amount and not _is_label(column)]
+    unused = [
+        column.name
+        for i, column in spare.items()
+        if i != amount and not _is_label(column) and name_key(column.name) not in _CATEGORY_WORDS
+    ]
     if unused and amount is not None:
         notes.append(
             f"the weights are from {quote(header[amount])}, and the numbers in {listing(unused)} "

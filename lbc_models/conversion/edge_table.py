@@ -171,8 +171,6 @@ class EdgeTable:
 
     def drop(self, names: Collection[str]) -> None:
         """Leave out bars, and their links. A hyperlink keeps its other bars."""
-        if not names:
-            return
         self.bars = {name: bar for name, bar in self.bars.items() if name not in names}
         for pair in [pair for pair in self.rows if pair[0] in names or pair[1] in names]:
             del self.rows[pair]
@@ -242,9 +240,6 @@ class EdgeTable:
                 "--repeats keep makes parallel links of them"
             )
 
-    def _weights(self, pair: Pair) -> list[Exact]:
-        return rising_weights(self.rows[pair])
-
     def _mode_for(self, pairs: BothWays, repeats: str) -> str:
         pairs.warn_if_nearly_mirrored()
         if pairs.is_mirrored:
@@ -299,7 +294,7 @@ class EdgeTable:
         arrow = {"directed": True} if mode == "arrows" else {}
         for (a, b), there, back in self._pairs():
             if back and mode in ("sum", "once") and _has_weight(there) and _has_weight(back):
-                there, back = self._combined((a, b), mode), []
+                there, back = _combined((a, b), there, back, mode), []
             for weight, style in there:
                 if weight:
                     links.append({"bars": [a, b], "weight": weight, **style, **arrow})
@@ -307,19 +302,6 @@ class EdgeTable:
                 if weight:
                     links.append({"bars": [b, a], "weight": weight, **style, **arrow})
         return links
-
-    def _combined(self, pair: Pair, mode: str) -> list[Entry]:
-        """The entries of a pair that has weight in both directions."""
-        a, b = pair
-        if mode == "sum":
-            return [_summed([entry for entry in self.rows[a, b] + self.rows[b, a] if entry[0]])]
-        if self._weights((a, b)) != self._weights((b, a)):
-            raise InputError(
-                f"{quote(a)} and {quote(b)} cannot count once: the pair has "
-                f"{listing(self._weights((a, b)))} one way and "
-                f"{listing(self._weights((b, a)))} the other; use --both-ways sum, ends or arrows"
-            )
-        return self.rows[a, b]
 
     def links_by_ends(self, notes: list[str]) -> list[dict[str, Any]]:
         """The links, in which each bar shows what it sends."""
@@ -354,6 +336,20 @@ def links_without(links: list[dict[str, Any]], names: Collection[str]) -> list[d
             smaller.pop("directed", None)
         remaining.append(smaller)
     return remaining
+
+
+def _combined(pair: Pair, there: list[Entry], back: list[Entry], mode: str) -> list[Entry]:
+    """The entries of a pair that has weight in both directions."""
+    if mode == "sum":
+        return [_summed([entry for entry in there + back if entry[0]])]
+    sent, returned = rising_weights(there), rising_weights(back)
+    if sent != returned:
+        raise InputError(
+            f"{quote(pair[0])} and {quote(pair[1])} cannot count once: the pair has "
+            f"{listing(sent)} one way and {listing(returned)} the other; "
+            "use --both-ways sum, ends or arrows"
+        )
+    return there
 
 
 def _has_weight(entries: list[Entry]) -> bool:

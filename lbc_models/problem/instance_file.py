@@ -106,7 +106,7 @@ def require_list(value: object, place: str) -> Sequence[Any]:
 
 def require_object(value: object, place: str, *keys: str) -> Mapping[str, Any]:
     """Refuse anything but an object with these keys."""
-    if not isinstance(value, Mapping):
+    if not isinstance(value, (dict, Mapping)):
         raise InputError(f"{place}: expected an object, found {quote(value)}")
     for key in keys:
         if key not in value:
@@ -205,8 +205,10 @@ class _InstanceReader:
                 heights = [exact(h, f"{place}.unlinked[{i}]") for i, h in enumerate(given)]
                 if len(heights) > 1 and not all(heights):
                     _positive(0, f"{place}.unlinked[{heights.index(0)}]")
+            elif given is None or (type(given) is int and given == 0):
+                heights = []
             else:
-                heights = [] if given is None else [exact(given, place + ".unlinked")]
+                heights = [exact(given, place + ".unlinked")]
             if any(heights):
                 self.unlinked_bars += [number] * len(heights)
                 self.unlinked_heights += heights

@@ -11,6 +11,8 @@ from lbc_models.basics.numbers import add, exact
 from lbc_models.errors import InputError
 
 _TIMES = frozenset(("start", "end", "startopen", "endopen", "timestamp", "timestamps", "intervals"))
+#: Fewer edges may all run one way by chance.
+_TRIANGLE_EDGES = 10
 _STRUCTURE = {"id", "pid", "source", "target", "type", "xmlns", *_TIMES}
 
 
@@ -27,11 +29,23 @@ def gexf_graph(text: str) -> Graph:
     graph.note_other_graphs(graphs)
     if reader.edge_types and None not in reader.edge_types:
         graph.is_directed = "directed" in reader.edge_types
+    if graph.is_directed and _is_lower_triangle(graph):
+        graph.is_directed = None
     if reader.has_hierarchy:
         graph.notes.append("read every node as a bar, and left out which node lies in which")
     if reader.has_times:
         graph.notes.append("read the nodes and edges of all times at once, and left out the times")
     return graph
+
+
+def _is_lower_triangle(graph: Graph) -> bool:
+    """Whether every edge runs to an earlier node, as when undirected data is listed once.
+
+    Gephi calls a graph directed unless it is told otherwise, so that alone shows little.
+    """
+    position = {name: i for i, (name, _, _) in enumerate(graph.nodes)}
+    runs_back = (position.get(a, -1) > position.get(b, -1) for a, b, _, _ in graph.edges)
+    return len(graph.edges) >= _TRIANGLE_EDGES and all(runs_back)
 
 
 class _GexfReader:

@@ -36,6 +36,12 @@ class Column(NamedTuple):
         """Which cells pass a test."""
         return np.array([bool(test(text)) for text in self.texts], dtype=bool)[self.codes]
 
+    def blanks(self) -> Array:
+        """Which cells are empty."""
+        if "" not in self.texts:
+            return np.zeros(len(self.codes), dtype=bool)
+        return np.equal(self.codes, self.texts.index(""))
+
     def cells(self) -> list[str]:
         """Every cell's text."""
         return [self.texts[code] for code in self.codes.tolist()]

@@ -128,7 +128,9 @@ class _EdgeList:
             self._targets = _filled_down(self._targets, header[found.target], self._sources)
         self._weight_name = "" if found.weight is None else header[found.weight]
         # A dropped row's number is never read, so that it may be negative or no number at all.
-        self._dropped = self._sources.where(reading.drops) | self._targets.where(reading.drops)
+        self._dropped = np.zeros(len(body), dtype=bool)
+        for ends in (self._sources, self._targets) if reading.dropped else ():
+            self._dropped |= ends.where(reading.drops)
         self._counts = selection.rows & ~self._dropped
         readable = body.blanking(~self._counts)
         self._weights = column_amounts(readable, found.weight, self._weight_name, reading)
@@ -163,8 +165,8 @@ class _EdgeList:
 
     def _skip_rows_without_an_end(self) -> None:
         """Such a row is a total of the list or of the rows above it, or else a slip."""
-        lacks_source = self._sources.where(lambda name: not name)
-        lacking = self._counts & (lacks_source | self._targets.where(lambda name: not name))
+        lacks_source = self._sources.blanks()
+        lacking = self._counts & (lacks_source | self._targets.blanks())
         self._counts &= ~lacking
         agreeing, others, begin = [], [], 0
         for i in np.flatnonzero(lacking).tolist():

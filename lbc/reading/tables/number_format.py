@@ -60,7 +60,8 @@ def _marks(cell: str) -> list[str]:
 
 def is_number(cell: str) -> bool:
     """Whether a cell is a number in any regional format."""
-    return cell.isdecimal() or bool(_marks(cell))
+    # Most cells that are no numbers are names, which their first letter shows at once.
+    return cell.isdecimal() or (not cell[:1].isalpha() and bool(_marks(cell)))
 
 
 def is_amount(cell: str) -> bool:

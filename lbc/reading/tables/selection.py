@@ -61,10 +61,8 @@ def select(header: list[str], body: Grid, reading: Reading) -> Selection:
 def _with_blanks_warned(body: Grid, position: int, name: str) -> Column:
     """A pivot table writes a year in its first row only, and the other rows would be lost."""
     cells = body.column(position)
-    if "" in cells.texts:
-        blank = np.flatnonzero(cells.where(lambda text: not text) & (body.width > 1))
-        if len(blank):
-            warn(f"the column {quote(name)} is blank in {body.places(blank, 3)}")
+    if len(blank := np.flatnonzero(cells.blanks() & (body.width > 1))):
+        warn(f"the column {quote(name)} is blank in {body.places(blank, 3)}")
     return cells
 
 

@@ -200,7 +200,7 @@ def _read_pairs(table: SetTable, item: int, group: int) -> None:
     table.keep_item_rows(item)
     used = [item, group, *_keep_members(table, (item, group))]
     items, mark = table.columns[item], _separator(table, group)
-    for row in np.flatnonzero(items.where(lambda name: not name))[:1]:
+    for row in np.flatnonzero(items.blanks())[:1]:
         raise InputError(f"{table.body.place(row)}: the {quote(header[item])} cell is empty")
     if others := [header[i] for i in table.usable if i not in used and header[i]]:
         reading.note(f"the columns {listing(others)} were not used")

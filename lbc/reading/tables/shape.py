@@ -207,7 +207,11 @@ def _names_a_column_by_number(head: Row, body: Grid, reading: Reading) -> bool:
     A weight can be 0 or 2000 as well, so the names beside the number must show a header.
     """
     first, second, *numbers = head.cells
-    if not len(body) or is_number(first) or is_number(second):
+    if not len(body) or is_number(first):
+        return False
+    if is_number(second):
+        if _holds_numbers(body.sample, 0) and not _ends_recur(head, body):
+            _warn_of_possible_header(head, "if it is the header of a matrix, use --matrix")
         return False
     could_be_name = numbers == ["0"] or columns.label_look(numbers) == "years"
     is_named = names_ends(head, reading.options) or columns.names_both_ends(first, second)
@@ -219,7 +223,9 @@ def _names_a_column_by_number(head: Row, body: Grid, reading: Reading) -> bool:
         return True
     third = [row.at(2) for row in body.sample]
     if numbers[0] not in third and columns.label_look(third) != "years":
-        warn(
-            f"read {head.place} ({listing(head.cells)}) as a link; if it is a header, use --header"
-        )
+        _warn_of_possible_header(head, "if it is a header, use --header")
     return False
+
+
+def _warn_of_possible_header(head: Row, advice: str) -> None:
+    warn(f"read {head.place} ({listing(head.cells)}) as a link; {advice}")

@@ -182,6 +182,7 @@ EDGES = [
     case("from,to,when,kg / A,B,2019,3 / B,C,2020,2", PATH, "'when' were not used"),
     case("D,E,2000 / A,B,3 / B,C,2", PATH + "; D-E:2000", warning="use --header"),
     case("Country,Partner,2019 / A,B,3 / B,C,2", PATH, "line 1 as the header"),
+    case("age,6,7 / 1,2,3 / 2,4,5", "age-6:7; 1-2:3; 2-4:5", warning="use --matrix"),
     case("u,v,7 / A,B,3 / B,C,2", PATH + "; u-v:7"),
     case("p,q,2019,2020 / A,B,9,3 / B,C,9,2", PATH, weight="2020"),
     case("p,q,Y1,Y2 / p,q,t,t / A,B,9,3 / B,C,9,2 / C,A,1,0", PATH, "continues", weight="Y2"),

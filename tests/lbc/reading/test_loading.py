@@ -162,6 +162,14 @@ def test_a_graph_file_declares_its_direction(kind):
         assert lbc.read(io.BytesIO(file.getvalue())).origin == expected
 
 
+@pytest.mark.parametrize(("step", "directed"), [(1, True), (-1, False)])
+def test_gephi_s_default_direction_is_doubted_if_all_edges_run_back(step, directed):
+    graph = networkx.empty_graph(12, networkx.DiGraph)
+    networkx.add_path(graph, list(graph)[::step])
+    networkx.write_gexf(graph, file := io.BytesIO())
+    assert lbc.read(io.BytesIO(file.getvalue())).origin.directed == directed
+
+
 def test_unlinked_values_of_a_node_table_are_no_diagonal():
     links = "from,to,n / A,A,3 / A,B,1"
     assert lbc.read(table(links), nodes=table("id / A / B")).origin.diagonal
