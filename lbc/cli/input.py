@@ -57,6 +57,7 @@ def add_reading_flags(parser: ArgumentParser) -> None:
     add("--repeats", choices=REPEATS, help="sum repeated rows (default), or keep parallel links")
     add("--top", type=int, metavar="N", help="keep the N tallest bars, with true totals")
     add("--top-links", type=int, metavar="N", help="keep the N heaviest links, with true totals")
+    add("--top-partners", type=int, metavar="N", help="also keep each bar's N heaviest links")
     add("--min-weight", metavar="W", help="keep the links of weight W or more, with true totals")
     add("--no-unlinked", action="store_true", help="leave out the unlinked blocks")
     add("--sheet", help="a workbook's sheet, by name or number")

@@ -2,8 +2,9 @@
 
 import gc
 import warnings
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from copy import copy
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -13,6 +14,7 @@ from lbc.reading.context import Reading
 from lbc.reading.files import is_source, naming
 from lbc.reading.formats import TABLE_FORMATS, OpenedFile, open_file
 from lbc.reading.options import ReadOptions
+from lbc_models.basics.numbers import Number
 from lbc_models.basics.text import listing, quote
 from lbc_models.conversion import columns, converters
 from lbc_models.conversion.data_frames import frame_columns, is_frame
@@ -23,6 +25,7 @@ from lbc_models.problem.folding import Limits
 from lbc_models.problem.instance import Instance
 from lbc_models.problem.instance_file import parse_instance
 from lbc_models.problem.internal import instance_of
+from lbc_models.problem.panels import folded_alike, summed
 from lbc_models.problem.result import RESULT_FORMAT, Result
 
 _TABLE_OPTIONS = "sheet delimiter decimal header matrix source target count_rows where pair_labels"
@@ -41,12 +44,33 @@ class Loaded(NamedTuple):
         Whether the bars are sets, so that folding should merge equal links.
     labels_paired : bool
         Whether labels such as True 0 and Pred 0 became one bar.
+    with_arrows : callable or None
+        Gives what `load` would with ``both_ways="arrows"``, without reading again or repeating
+        warnings. None if the options chose already, or if the data has no rows with a direction.
     """
 
     instance: Instance
     panels: dict[str, Instance]
     is_of_sets: bool
     labels_paired: bool
+    with_arrows: "Callable[[], Loaded] | None" = None
+
+    def folded(
+        self,
+        *,
+        top: int | None = None,
+        top_links: int | None = None,
+        top_partners: int | None = None,
+        min_weight: Number | str | None = None,
+        no_unlinked: bool = False,
+    ) -> "Loaded":
+        """The instance folded as by `Instance.folded`, and all panels folded in the same way."""
+        limits = Limits(top, top_links, min_weight, no_unlinked, self.is_of_sets, top_partners)
+        panels = folded_alike(list(self.panels.values()), **limits._asdict()) if self.panels else []
+        return self._replace(
+            instance=self.instance.folded(**limits._asdict()),
+            panels=dict(zip(self.panels, panels, strict=True)),
+        )
 
 
 def load(
@@ -74,18 +98,35 @@ def load(
         options = replace(options, sets=True)
     reading = Reading(options, by, guesses_pairs)
     with _collector_paused():
-        instances = _instances(data, reading)
-    limits = Limits(
-        options.top, options.top_links, options.min_weight, options.no_unlinked, reading.is_of_sets
-    )._asdict()
-    if by is None:
-        whole, panels = instances[0], {}
-    else:
-        from lbc_models.problem.panels import folded_alike, summed
+        if (saved := _read(data, reading)) is not None:
+            return _loaded([saved], reading)
+        with naming(data):
+            instances = _finished(reading, options.both_ways)
+    loaded = _loaded(instances, reading)
 
-        whole = summed(instances)
-        panels = dict(zip(reading.panels, folded_alike(instances, **limits), strict=True))
-    return Loaded(whole.folded(**limits), panels, reading.is_of_sets, reading.labels_paired)
+    def with_arrows() -> Loaded:
+        with _collector_paused(), warnings.catch_warnings():
+            warnings.simplefilter("ignore", DataWarning)
+            return _loaded(_finished(reading, "arrows"), reading)
+
+    has_choice = (
+        options.both_ways is None and bool(reading.table.rows) and not reading.table.lacks_returns
+    )
+    return loaded._replace(with_arrows=with_arrows if has_choice else None)
+
+
+def _loaded(instances: list[Instance], reading: Reading) -> Loaded:
+    """The one instance, or those of the panels, folded as the options say."""
+    options = reading.options
+    panels = dict(zip(reading.panels, instances, strict=False))
+    whole = summed(instances) if panels else instances[0]
+    return Loaded(whole, panels, reading.is_of_sets, reading.labels_paired).folded(
+        top=options.top,
+        top_links=options.top_links,
+        top_partners=options.top_partners,
+        min_weight=options.min_weight,
+        no_unlinked=options.no_unlinked,
+    )
 
 
 def _has_boolean_sets(data: Any, options: ReadOptions) -> bool:
@@ -110,14 +151,14 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-def _instances(data: Any, reading: Reading) -> list[Instance]:
-    """The one instance, or those of the panels, before they are folded."""
+def _read(data: Any, reading: Reading) -> Instance | None:
+    """Fill the edge tables, or give the instance if the data is one already."""
     options = reading.options
     with naming(data):
         kind, content = _parse(data, options, reading.table.notes)
         _refuse_idle_options(kind, reading)
         if kind == "instance":
-            return [_saved_instance(content, reading)]
+            return _saved_instance(content, reading)
         if kind in ("table", "gmt"):
             _add_table(kind, content, reading)
     if kind not in ("table", "gmt"):
@@ -127,10 +168,13 @@ def _instances(data: Any, reading: Reading) -> list[Instance]:
         _warn_of_unlisted(reading.table.bars, listed.bars, reading)
         for table in reading.tables:
             table.put_first(listed)
-    # The cells can take more memory than all that follows.
-    del content
-    with naming(data):
-        return _finished(reading)
+    if reading.dropped:
+        labels = {name: bar.get("label", name) for name, bar in reading.table.bars.items()}
+        with naming(data):
+            names = _bars_to_drop(labels, reading)
+        for table in reading.tables:
+            table.drop(names)
+    return None
 
 
 def _parse(
@@ -291,19 +335,14 @@ def _warn_of_unlisted(bars: Collection[str], listed: Collection[str], reading: R
         )
 
 
-def _finished(reading: Reading) -> list[Instance]:
-    """Drop what is to be dropped, and apply the rules about repeats and directions."""
-    whole, both_ways = reading.table, reading.options.both_ways
-    repeats = reading.options.repeats or "sum"
-    if reading.dropped:
-        labels = {name: bar.get("label", name) for name, bar in whole.bars.items()}
-        names = _bars_to_drop(labels, reading)
-        for table in reading.tables:
-            table.drop(names)
+def _finished(reading: Reading, both_ways: str | None) -> list[Instance]:
+    """Apply the rules about repeats and directions. The table's notes stay as they were."""
+    whole, repeats = copy(reading.table), reading.options.repeats or "sum"
+    whole.notes = list(whole.notes)
     if reading.labels_paired and both_ways is None and repeats == "sum":
         # Two errors of a classifier are two cases, even where they happen to mirror each other.
         both_ways = "sum"
-        reading.note("summed the two directions of each pair; --both-ways overrides this")
+        whole.notes.append("summed the two directions of each pair; --both-ways overrides this")
     documents = whole.documents(list(reading.panels.values()) or [whole], both_ways, repeats)
     notes = dict.fromkeys(whole.notes)
     return [instance_of(parse_instance(document), notes) for document in documents]

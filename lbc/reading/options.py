@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypedDict
 
 from lbc_models.basics.text import quote
 from lbc_models.errors import InputError
@@ -12,6 +12,38 @@ if TYPE_CHECKING:
     from lbc_models.basics.numbers import Number
 
 FORMATS = ("csv", "tsv", "xlsx", "parquet", "gmt", "json", "graphml", "gexf", "gml", "pajek")
+
+
+class ReadKeywords(TypedDict, total=False):
+    """The keywords of `lbc.read`, for functions that pass them on."""
+
+    format: str | None
+    encoding: str | None
+    sheet: str | None
+    delimiter: str | None
+    decimal: str | None
+    header: bool | None
+    matrix: bool
+    sets: bool
+    source: str | None
+    target: str | None
+    weight: str | None
+    count_rows: bool
+    where: Mapping[str, object] | None
+    pair_labels: bool | None
+    drop: str | Iterable[str] | None
+    keep_totals: bool
+    nodes: "Source | None"
+    join: str | None
+    unlinked: str | None
+    group: str | None
+    both_ways: str | None
+    repeats: str | None
+    top: int | None
+    top_links: int | None
+    top_partners: int | None
+    min_weight: "Number | str | None"
+    no_unlinked: bool
 
 
 @dataclass(frozen=True)
@@ -42,6 +74,7 @@ class ReadOptions:
     repeats: str | None = None
     top: int | None = None
     top_links: int | None = None
+    top_partners: int | None = None
     min_weight: "Number | str | None" = None
     no_unlinked: bool = False
 
@@ -55,38 +88,15 @@ class ReadOptions:
         """The names of ``drop``."""
         return [] if self.drop is None else _texts(self.drop)
 
-    def flags(self) -> list[str]:
-        """The words of a command line that gives these options."""
-        words = []
-        for option in fields(self):
-            value, flag = getattr(self, option.name), _flag(option.name)
-            if value is option.default:
-                continue
-            if isinstance(value, bool):
-                words.append(flag if value else f"--no-{flag[2:]}")
-                continue
-            if option.name == "where":
-                picked = self.picked_values()
-                texts = [f"{column}={text}" for column in picked for text in picked[column]]
-            else:
-                texts = _texts(value) if option.name == "drop" else [str(value)]
-            for text in texts:
-                # A separate word that starts with a dash would be taken for a flag.
-                words += [f"{flag}={text}"] if text.startswith("-") else [flag, text]
-        return words
-
     def refuse(self, names: str, what: str) -> None:
         """Refuse any of these options, which would do nothing for this kind of input."""
         for option in fields(self):
             value = getattr(self, option.name)
             if option.name in names.split() and value not in (option.default, {}):
+                flag = "--" + option.name.replace("_", "-")
                 means_rule = self.unlinked in ("free", "bottom")
                 hint = "; the rule is set by --unlinked-blocks" if means_rule else ""
-                raise InputError(f"{_flag(option.name)} does not apply to {what}{hint}")
-
-
-def _flag(option: str) -> str:
-    return "--" + option.replace("_", "-")
+                raise InputError(f"{flag} does not apply to {what}{hint}")
 
 
 def _texts(value: object) -> list[str]:

@@ -37,6 +37,7 @@ def read(
     repeats: str | None = None,
     top: int | None = None,
     top_links: int | None = None,
+    top_partners: int | None = None,
     min_weight: Number | str | None = None,
     no_unlinked: bool = False,
 ) -> Instance:
@@ -83,7 +84,7 @@ def read(
         The node column or attribute that names each bar's group.
     both_ways, repeats : str, optional
         As in `Instance.from_edges`.
-    top, top_links, min_weight, no_unlinked : optional
+    top, top_links, top_partners, min_weight, no_unlinked : optional
         Keep only the tallest bars or heaviest links, as `Instance.folded` does.
 
     Returns

@@ -47,6 +47,8 @@ class EdgeTable:
         self.origin = Origin()
         #: Whether the file says that its rows have a direction, or that they have none.
         self.declared_directed: bool | None = None
+        #: Whether the ways back of edges that run both ways were left out.
+        self.lacks_returns = False
         #: The labels on a matrix's two sides, and the ends of self-loops, which have no row.
         self.sources: set[str] = set()
         self.targets: set[str] = set()
@@ -126,7 +128,7 @@ class EdgeTable:
         """The bars that stand as a source, and those that stand as a target."""
         sources = self.sources.union(map(itemgetter(0), self.rows))
         targets = self.targets.union(map(itemgetter(1), self.rows))
-        return sources & self.bars.keys(), targets & self.bars.keys()
+        return sources, targets
 
     def merge_sides(self, new_names: Mapping[str, str]) -> None:
         """Rename bars, so that a source and a target become one. Their rows become self-loops."""
@@ -138,12 +140,14 @@ class EdgeTable:
 
         for name in bars:
             self.bar(renamed(name))
+        self.sources, self.targets = (
+            set(map(renamed, self.sources)),
+            set(map(renamed, self.targets)),
+        )
         for (a, b), entries in rows.items():
             for weight, style in entries:
                 self.add_edge(renamed(a), renamed(b), weight, listing([a, b]), **style)
         self.summed_pairs = {(renamed(a), renamed(b)) for a, b in self.summed_pairs}
-        self.sources.update([*map(renamed, self.sources)])
-        self.targets.update([*map(renamed, self.targets)])
 
     def put_first(self, listed: "EdgeTable") -> None:
         """Take the order and styles of another table's bars, and add their unlinked heights."""
@@ -175,6 +179,8 @@ class EdgeTable:
         for pair in [pair for pair in self.rows if pair[0] in names or pair[1] in names]:
             del self.rows[pair]
         self.answered_by_zero = [pair for pair in self.answered_by_zero if pair in self.rows]
+        self.sources.difference_update(names)
+        self.targets.difference_update(names)
         self.finished_links = links_without(self.finished_links, names)
 
     def document(self, both_ways: str | None = None, repeats: str = "sum") -> dict[str, Any]:
@@ -226,7 +232,8 @@ class EdgeTable:
         repeated = [pair for pair, entries in self.rows.items() if len(entries) > 1]
         for pair in repeated:
             self.rows[pair] = [_summed(self.rows[pair])]
-        return (self.rows.keys() & self.summed_pairs).union(repeated)
+        self.summed_pairs.update(repeated)
+        return {pair for pair in self.summed_pairs if pair in self.rows}
 
     def _note_repeats(self, pairs: set[Pair]) -> None:
         if columns := self.origin.summed_over:

@@ -29,11 +29,13 @@ class Limits(NamedTuple):
     min_weight: Number | str | None = None
     no_unlinked: bool = False
     merge_equal: bool = False
+    top_partners: int | None = None
 
     @property
     def any_is_set(self) -> bool:
         """Whether folding could take anything out."""
-        return self.no_unlinked or (self.top, self.top_links, self.min_weight) != (None,) * 3
+        limits = self.top, self.top_links, self.min_weight, self.top_partners
+        return self.no_unlinked or any(limit is not None for limit in limits)
 
 
 def weight_of(link: Link) -> Exact:
@@ -45,7 +47,8 @@ def fold(instances: Sequence[Parts], limits: Limits) -> list[Parts]:
     """Do what `Instance.folded` describes. Of several instances, their sum decides what stays."""
     _require_count("--top", limits.top, 1)
     _require_count("--top-links", limits.top_links, 0)
-    least = 0 if limits.min_weight is None else exact(limits.min_weight, "--min-weight")
+    _require_count("--top-partners", limits.top_partners, 1)
+    least = None if limits.min_weight is None else exact(limits.min_weight, "--min-weight")
     works = [_Work(parts.bars, parts.links, parts.folding) for parts in instances]
     if limits.top is not None and limits.top < len(works[0].bars):
         tallest = _tallest(works, limits.top, with_unlinked=not limits.no_unlinked)
@@ -53,7 +56,7 @@ def fold(instances: Sequence[Parts], limits: Limits) -> list[Parts]:
             work.keep_bars(tallest)
             if limits.merge_equal:
                 work.merge_equal_links()
-    _keep_heaviest(works, limits.top_links, least)
+    _keep_heaviest(works, limits.top_links, least, limits.top_partners)
     if limits.no_unlinked:
         for work in works:
             work.leave_out_unlinked()
@@ -99,20 +102,42 @@ def _tallest(works: list["_Work"], count: int, with_unlinked: bool) -> set[str]:
     return set(ranked[:count])
 
 
-def _keep_heaviest(works: list["_Work"], count: int | None, least: Exact) -> None:
+def _keep_heaviest(
+    works: list["_Work"], count: int | None, least: Exact | None, partners: int | None
+) -> None:
     links, positions = summed_links([work.links for work in works])
     weights = [weight_of(link) for link in links]
-    heavy = [i for i, weight in enumerate(weights) if weight >= least]
+    heavy = [i for i, weight in enumerate(weights) if least is None or weight >= least]
     kept = set(sorted(heavy, key=weights.__getitem__, reverse=True)[:count])
+    which = f"the {len(kept):,} heaviest of {counted(len(links), 'link')}"
+    if least is not None and len(kept) == len(heavy):
+        which += f", those from {spell(least)} up"
+    if partners is not None:
+        own = _heaviest_of_each_bar(links, partners)
+        if count is None and least is None:
+            which = f"each bar's {partners} heaviest, {len(own):,} of {counted(len(links), 'link')}"
+            kept = own
+        elif own - kept:
+            which += f", and {len(own - kept):,} more that are among a bar's {partners} heaviest"
+            kept |= own
     if len(kept) == len(links):
         return
-    reason = f", those from {spell(least)} up" if len(kept) == len(heavy) else ""
     for work, of_work in zip(works, positions, strict=True):
-        work.notes.append(
-            f"kept the {len(kept):,} heaviest of {counted(len(links), 'link')}{reason}; "
-            "the rest became unlinked"
-        )
+        work.notes.append(f"kept {which}; the rest became unlinked")
         work.keep_links({i for i, position in enumerate(of_work) if position in kept})
+
+
+def _heaviest_of_each_bar(links: Sequence[Link], count: int) -> set[int]:
+    """The links that have one of the tallest blocks of some bar. Of equals, the first counts."""
+    blocks: dict[str, dict[int, Exact]] = {}
+    for index, link in enumerate(links):
+        for bar, weight in zip(link.bars, link.weights, strict=True):
+            blocks.setdefault(bar, {})[index] = exact(weight, "a weight")
+    return {
+        index
+        for heights in blocks.values()
+        for index in sorted(heights, key=heights.__getitem__, reverse=True)[:count]
+    }
 
 
 def _require_count(flag: str, value: object, least: int) -> None:

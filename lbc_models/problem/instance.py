@@ -188,6 +188,7 @@ class Instance(Constructors):
         *,
         top: int | None = None,
         top_links: int | None = None,
+        top_partners: int | None = None,
         min_weight: Number | str | None = None,
         no_unlinked: bool = False,
         merge_equal: bool = False,
@@ -203,6 +204,9 @@ class Instance(Constructors):
             Keep this many of the tallest bars.
         top_links : int, optional
             Of the links between those, keep this many of the heaviest; of equals, the first.
+        top_partners : int, optional
+            Keep each bar's so many heaviest links, by the heights of its own blocks. These stay
+            in addition to the links that ``top_links`` or ``min_weight`` keep.
         min_weight : number, optional
             Keep only links that weigh at least this much.
         no_unlinked : bool
@@ -217,7 +221,7 @@ class Instance(Constructors):
         >>> [bar.unlinked for bar in whole.folded(top_links=1).bars]
         [(), (1,), (1,)]
         """
-        limits = Limits(top, top_links, min_weight, no_unlinked, merge_equal)
+        limits = Limits(top, top_links, min_weight, no_unlinked, merge_equal, top_partners)
         if not limits.any_is_set:
             return self
         (smaller,) = fold([Parts(self.bars, self.links, self.folding)], limits)

@@ -273,8 +273,8 @@ class _InstanceReader:
             key: _flag(given.get(key), f"origin.{key}") for key in _ORIGIN_FLAGS
         }
         for key in _ORIGIN_LISTS:
-            names = require_list(given.get(key, ()), f"origin.{key}")
-            fields[key] = tuple(as_name(name, f"origin.{key}") for name in names)
+            place = f"origin.{key}"
+            fields[key] = tuple(as_name(n, place) for n in require_list(given.get(key, ()), place))
         selected = require_object(given.get("selected", {}), "origin.selected")
         origin = Origin(
             unit=_optional_name(given.get("unit"), "origin.unit"),

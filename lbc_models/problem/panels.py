@@ -37,6 +37,7 @@ def folded_alike(
     *,
     top: int | None = None,
     top_links: int | None = None,
+    top_partners: int | None = None,
     min_weight: Number | str | None = None,
     no_unlinked: bool = False,
     merge_equal: bool = False,
@@ -46,7 +47,7 @@ def folded_alike(
     The arguments are those of `Instance.folded`. Each instance keeps its own totals, and a bar
     that it lacks stands empty in it.
     """
-    limits = Limits(top, top_links, min_weight, no_unlinked, merge_equal)
+    limits = Limits(top, top_links, min_weight, no_unlinked, merge_equal, top_partners)
     if not limits.any_is_set:
         return list(instances)
     empty = _empty_bars(instances)

@@ -87,6 +87,8 @@ def add_to_table(graph: Graph, table: EdgeTable, options: ReadOptions) -> None:
     weight, table.declared_directed = options.weight, graph.is_directed
     if options.both_ways in ("ends", "arrows"):
         graph.edges += graph.return_edges
+    else:
+        table.lacks_returns = bool(graph.return_edges)
     if graph.is_lenient:
         nodes = _merge_repeated(nodes)
     _fill_defaults(nodes, graph.defaults["node"], unlinked, group)

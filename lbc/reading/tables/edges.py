@@ -54,8 +54,7 @@ def read_edges(grid: Grid, reading: Reading) -> None:
         reading.table.declared_directed = True
     body = without_side_notes(body, len(header))
     body.require_width(len(header))
-    if len(body):
-        _EdgeList(profiles, body, found, selection, reading).add()
+    _EdgeList(profiles, body, found, selection, reading).add()
 
 
 def _numbered_columns(grid: Grid, reading: Reading) -> list[str]:
@@ -224,15 +223,16 @@ class _EdgeList:
     def _add_bars(self) -> None:
         """In order of first appearance. A dropped bar's partners stay."""
         rows = np.flatnonzero(self._counts | (self._dropped & self._selection.rows))
-        first: dict[str, int] = {}
+        places = []
         for side, ends in enumerate((self._sources, self._targets)):
-            seen = np.full(len(ends.texts), len(self._body))
-            np.minimum.at(seen, ends.codes[rows], rows)
-            for name, row in zip(ends.texts, seen.tolist(), strict=True):
-                if name and row < len(self._body):
-                    first[name] = min(2 * row + side, first.get(name, 2 * row + side))
-        for name in sorted(first, key=first.__getitem__):
-            self._reading.table.bar(name)
+            first_row = np.full(len(ends.texts), len(self._body))
+            np.minimum.at(first_row, ends.codes[rows], rows)
+            places.append(2 * first_row + side)
+        names, place = self._sources.texts + self._targets.texts, np.concatenate(places)
+        seen = place.argsort()[: np.count_nonzero(place < 2 * len(self._body))]
+        for name in dict.fromkeys(names[i] for i in seen.tolist()):
+            if name:
+                self._reading.table.bar(name)
 
     def _add_rows(self) -> None:
         """Add the rows to the table, and to their panels if there are any."""

@@ -39,6 +39,8 @@ class Selection(NamedTuple):
 
 def select(header: list[str], body: Grid, reading: Reading) -> Selection:
     """Apply ``--where``, and find the column of ``--by``."""
+    if not len(body):
+        raise InputError("there are no rows of data, so there are no bars")
     used, rows, selected = set(), np.ones(len(body), dtype=bool), {}
     for name, values in reading.options.picked_values().items():
         position = columns.chosen(header, name, "--where")

@@ -160,7 +160,11 @@ def without_units(body: Grid, header: list[str], reading: Reading) -> Grid:
         return body
     row, below = body.row(0), body.sample[1:]
     # Above the ends, the row is blank, has a tag, or repeats a heading that spans two rows.
-    silent = {i for i, name in enumerate(header) if row.at(i) in ("", name) or row.at(i)[0] == "#"}
+    silent = {
+        i
+        for i, name in enumerate(header)
+        if row.at(i)[:1] in ("", "#") or name_key(row.at(i)) == name_key(name)
+    }
     if len(silent) < 2 or not silent.issuperset(columns.usual_ends(header) or ()):
         return body
     has_units = any(is_text(cell) and _holds_numbers(below, i) for i, cell in enumerate(row.cells))

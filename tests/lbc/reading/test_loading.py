@@ -18,7 +18,7 @@ import pytest
 import lbc
 from lbc.cli.input import add_reading_flags, read_options
 from lbc.reading.loading import load
-from lbc.reading.options import ReadOptions
+from lbc.reading.options import ReadKeywords, ReadOptions
 from lbc_models.problem.panels import folded_alike, summed
 from lbc_models.problem.parts import Origin
 from tests.lbc.reading.outcomes import parts, read, reading_of
@@ -293,14 +293,44 @@ def test_exact_weights_add_up():
 def test_read_shows_every_option():
     _, *keywords = inspect.signature(lbc.read).parameters.values()
     assert {k.name: k.default for k in keywords} == {f.name: f.default for f in fields(ReadOptions)}
+    assert list(ReadKeywords.__annotations__) == [keyword.name for keyword in keywords]
 
 
-def test_options_give_the_flags_that_give_them():
-    options = ReadOptions(
-        header=False, where={"a": ["1", "x=y"]}, pair_labels=True, drop=["-1", "B"], top_links=0
-    )
+def test_where_on_the_command_line(capsys):
     add_reading_flags(parser := ArgumentParser())
-    assert read_options(parser.parse_args(options.flags())) == options
+    arguments = parser.parse_args(["--where", "a=1", "--where", "a=x=y", "--where", "b="])
+    assert read_options(arguments) == ReadOptions(where={"a": ["1", "x=y"], "b": [""]})
+    with pytest.raises(SystemExit):
+        parser.parse_args(["--where", "a"])
+    assert "expected COLUMN=VALUE" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("options", [{}, {"by": "year", "top": 3}, {"repeats": "keep"}])
+def test_arrows_come_without_reading_again(options):
+    text = YEARS + " / A,B,2010,1 / A,A,2010,3"
+    again = loaded(text, **options).with_arrows()
+    fresh = loaded(text, both_ways="arrows", **options)
+    assert again == fresh
+    assert (again.instance.notes, again.instance.origin) == (
+        fresh.instance.notes,
+        fresh.instance.origin,
+    )
+    assert loaded(FILMS, sets=True).with_arrows is None
+
+
+@pytest.mark.parametrize(
+    ("options", "reading", "note"),
+    [
+        ({}, "A-B:9; A-C:8; C-D:2; A:1; B:7; C:7; D:1", "each bar's 1 heaviest, 3 of 5 links"),
+        ({"min_weight": 7}, "A-B:9; A-C:8; B-C:7; C-D:2; A:1; D:1", "from 7 up, and 1 more"),
+        ({"top": 3}, "A-B:9; A-C:8; A:1; B:7; C:9", "2 of 3 links"),
+    ],
+)
+def test_each_bar_keeps_its_heaviest_links(options, reading, note):
+    text = "u,v,n / A,B,9 / A,C,8 / B,C,7 / C,D,2 / A,D,1"
+    found, notes, _ = read(table(text), top_partners=1, **options)
+    assert found == parts(reading)
+    assert note in notes
 
 
 def test_a_reader_loads_only_for_its_format():
