@@ -4,14 +4,11 @@ import json
 import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Mapping
-from dataclasses import fields
 from pathlib import Path
-from typing import Any
 
 import lbc
 from lbc.cli.common import note, wrote
 from lbc.cli.summary import summary
-from lbc.drawing.files import write_to_path
 from lbc.drawing.output import CHART_ENDINGS, Results, each_result, require_ending, style_from
 from lbc.drawing.style import COLORINGS, LEGEND_ENTRIES, NAMINGS, THEMES, Style
 from lbc_models.basics.text import printable, quote
@@ -86,32 +83,6 @@ def style_of(arguments: Namespace) -> Style:
     return style_from(vars(arguments) | {"legend": arguments.legend and dict(arguments.legend)})
 
 
-def style_flags(style: Style) -> list[str]:
-    """The flags that give this style."""
-    flags = []
-    for field in fields(Style):
-        flag, value = "--" + field.name.replace("_", "-"), getattr(style, field.name)
-        if value == field.default:
-            continue
-        if field.name == "values":
-            flags.append(flag)
-            continue
-        for text in _flag_values(field.name, value):
-            # On its own, a value that starts with a dash would pass for a flag.
-            flags += [f"{flag}={text}"] if text.startswith("-") else [flag, text]
-    return flags
-
-
-def _flag_values(name: str, value: Any) -> list[str]:
-    if name == "size":
-        return ["x".join(f"{side:.12g}" for side in value)]
-    if name == "font_size":
-        return [f"{value:g}"]
-    if name == "legend":
-        return [f"{entry}={text}" for entry, text in value.items()]
-    return list(value) if name == "highlight" else [value]
-
-
 def _wants_chart(arguments: Namespace) -> bool:
     return any(Path(path).suffix.lower() in CHART_ENDINGS for path in arguments.output)
 
@@ -140,6 +111,8 @@ def require_outputs(outputs: list[str], endings: tuple[str, ...], *inputs: str |
 
 def deliver(results: Results, arguments: Namespace, advise: bool = True) -> None:
     """Write each output. With ``advise``, a crowded chart gets a note."""
+    from lbc.drawing.files import write_to_path
+
     style = style_of(arguments)
     # The result file goes first, so that a picture that cannot be drawn loses nothing.
     for path in sorted(arguments.output, key=lambda path: not path.lower().endswith(".json")):

@@ -9,7 +9,7 @@ Read the files in this order:
    whole. ``painting.py`` colours them, from ``colors.py`` and ``theme.py``.
 4. ``wording.py``, ``numerals.py``, ``caption.py`` and ``legend.py`` choose the words, and
    ``labels.py``, ``lettering.py`` and ``groups.py`` fit them in.
-5. ``figure.py`` and ``marks.py`` render with matplotlib, ``page.py`` as HTML, and
-   ``coordinates.py`` as CSV.
+5. ``figure.py``, ``axes.py`` and ``marks.py`` render with matplotlib, ``page.py`` as HTML, and
+   ``coordinates.py`` as CSV. ``files.py`` writes what they give.
 6. ``legibility.py`` and ``crowding.py`` judge a chart.
 """

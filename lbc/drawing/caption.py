@@ -74,11 +74,10 @@ def _diagonal(panel: Panel) -> Iterator[str]:
     instance = panel.subject.given.instance
     if not instance.origin.diagonal:
         return
-    greys = {tile.fills == (panel.look.theme.unlinked,) for tile in panel.tiles if is_plain(tile)}
     if instance.folding and instance.folding.unlinked_left_out:
         yield "The diagonal, from a bar to itself, is left out."
-    elif greys == {True} and "unlinked" not in (panel.look.style.legend or {}):
-        yield "Grey is the diagonal, from a bar to itself."
+    elif any(map(is_plain, panel.tiles)):
+        yield "The diagonal, from a bar to itself, is a block without a link."
 
 
 def _ranking(panels: list[Panel]) -> Iterator[str]:

@@ -26,6 +26,8 @@ from lbc.drawing.theme import Theme
 
 #: A larger picture would take hundreds of megabytes to render.
 MOST_PIXELS_A_SIDE = 9000
+#: Each id costs milliseconds, and nobody edits more bars and links than this by hand.
+MOST_WITH_IDS = 2000
 #: In pixels: what words on the user's axes keep clear of the figure's edge.
 EDGE = 3
 #: The user's axes give up at most this share of their height to their words.
@@ -43,7 +45,9 @@ _FILE_OPTIONS: dict[str, dict[str, Any]] = {
 
 def picture(scene: Scene, kind: str, dpi: float = 200) -> bytes:
     """The content of a file of the kind svg, png or pdf."""
-    figure, file = new_figure(scene, with_ids=kind == "svg"), io.BytesIO()
+    marks = sum(len(panel.names) + len(panel.paint.lines) for panel in scene.panels)
+    figure = new_figure(scene, with_ids=kind == "svg" and marks <= MOST_WITH_IDS)
+    file = io.BytesIO()
     resolution = min(dpi, MOST_PIXELS_A_SIDE / max(figure.get_size_inches()))
     with mpl.rc_context(_FILE_SETTINGS), warnings.catch_warnings():
         # Missing characters were reported once, when the fonts were chosen.

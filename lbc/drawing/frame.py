@@ -26,7 +26,7 @@ PAGE_WIDTH, ZOOM_POWER = 9, 0.6
 #: Above a chart narrower than this many points, the title is as small as a heading.
 NARROW_CHART = 300
 #: However many words there are, the panels keep this share of a figure's width and height.
-LEAST_PANEL_SHARE = 0.25
+LEAST_PANEL_SHARE = 0.3
 
 
 class Words(NamedTuple):
@@ -139,8 +139,17 @@ class Frame:
             scene.look.scale * (scene.rows * scene.area.height + down / 72),
         )
 
+    @property
+    def fits(self) -> bool:
+        """Whether the words leave the panels their share of the figure."""
+        sides = (72 * side / self.scene.look.scale for side in self.figure_size())
+        taken = zip(self.around, sides, strict=True)
+        return all(words <= (1 - LEAST_PANEL_SHARE) * side for words, side in taken)
+
     def area_left(self) -> Area:
         """What the words leave of the figure for each panel."""
+        if self.scene.look.style.size is None:
+            return self.scene.area
         width, height = (side / self.scene.look.scale for side in self.figure_size())
         across, down = self.around
         return Area(

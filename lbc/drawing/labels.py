@@ -19,8 +19,8 @@ LEVEL_SHARE = 0.94
 LONGEST_TURNED = 14
 #: In units of the font size. An upright label is not wrapped any narrower.
 SHORTEST_WRAPPED = 16
-#: A line may end after a space, an underscore or a hyphen.
-_WORD = re.compile(r"[^ _-]*[ _-]+|[^ _-]+")
+#: A line may end after a space or an underscore, or after a hyphen that follows three letters.
+_WORD = re.compile(r".+?(?:[ _]+|(?<=\w{3})-|$)")
 
 
 class Labels(NamedTuple):

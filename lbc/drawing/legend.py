@@ -14,7 +14,7 @@ from lbc_models.problem.link_types import LINK_TYPES
 #: By the names under which the user rewords them.
 WORDS = {
     "linked": "Shared with the bar of that colour",
-    "minor": "Shared with a bar without a colour",
+    "minor": "Shared with a lesser bar",
     "hyperlink": "Shared by three or more bars",
     "direction": "Direction",
     "unlinked": "Not linked",
@@ -23,7 +23,12 @@ WORDS = {
     "main-partners": "A bar's two main partners",
     "tie": f"{TIE} Tied with another partner",
 }
-IN_ONE_HUE, DIAGONAL = "Shared with the linked bar", "Within the bar itself"
+#: What some colourings say instead.
+WORDS_BY_COLORING = {
+    "single": {"linked": "Shared with the linked bar"},
+    "group": {"minor": "Shared with a bar in no group"},
+}
+DIAGONAL = "From the bar to itself"
 #: More labels or longer ones would leave the chart less room than its legend.
 MOST_LABELS, LONGEST_KEY = 24, 50
 
@@ -38,9 +43,7 @@ class Key(NamedTuple):
 
 
 def _default_words(panels: list[Panel]) -> dict[str, str]:
-    words = dict(WORDS)
-    if panels[0].paint.coloring == "single":
-        words["linked"] = IN_ONE_HUE
+    words = WORDS | WORDS_BY_COLORING.get(panels[0].paint.coloring, {})
     with_own = [panel for panel in panels if any(map(is_plain, panel.tiles))]
     if all(panel.subject.given.instance.origin.diagonal for panel in with_own):
         words["unlinked"] = DIAGONAL

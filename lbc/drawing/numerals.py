@@ -15,8 +15,8 @@ _SUFFIXES = ("", "k", "M", "B", "T")
 LONGEST_IN_FULL = 6
 #: A longer unit stands once, in the axis label, to leave the blocks room for names.
 LONGEST_REPEATED_UNIT = 3
-#: An axis that reaches this high has short numbers.
-SHORT_AXIS_FROM = 100_000
+#: A chart that reaches this high writes 217k for 217,003.
+SUFFIXES_FROM = 100_000
 
 
 @dataclass(frozen=True)
@@ -28,12 +28,16 @@ class Numerals:
     decimals : int or None
         How many a value has, if the user gave a format. Nothing is shortened then.
     shorten : bool
-        Whether values are rounded to three digits.
+        Whether values are rounded.
+    tallest : float
+        The chart's largest total.
 
     Examples
     --------
-    >>> Numerals("€", ".", ",").in_full(4000.5), Numerals("$", shorten=True).value(217_003)
-    ('4.000,50 €', '$217k')
+    >>> Numerals("€", ".", ",").in_full(4000.5)
+    '4.000,50 €'
+    >>> Numerals("$", shorten=True, tallest=900_000).value(217_003)
+    '$217k'
     """
 
     unit: str = ""
@@ -41,6 +45,7 @@ class Numerals:
     decimal_mark: str = "."
     decimals: int | None = None
     shorten: bool = False
+    tallest: float = 0
 
     @classmethod
     def of(cls, unit: str, example: str | None, data_mark: str, totals: list[Number]) -> Self:
@@ -51,7 +56,9 @@ class Numerals:
                 mark = {".": ",", ",": "."}.get(thousands, data_mark)
             return cls(unit, thousands, mark, len(decimals))
         shorten = any(len(_all_digits(total)) > LONGEST_IN_FULL for total in totals)
-        return cls(unit, "." if data_mark == "," else ",", data_mark, None, shorten)
+        return cls(
+            unit, "." if data_mark == "," else ",", data_mark, None, shorten, float(max(totals))
+        )
 
     @property
     def _is_money(self) -> bool:
@@ -92,15 +99,17 @@ class Numerals:
     def value(self, number: Number) -> str:
         """For a block, or a total above a bar."""
         if self.decimals is not None:
-            with localcontext(rounding=ROUND_HALF_UP):
-                return self._written(f"{Decimal(str(number)):,.{self.decimals}f}")
-        return self._written(_three_digits(number)) if self.shorten else self.in_full(number)
+            return self._written(_rounded(number, self.decimals))
+        if not self.shorten:
+            return self.in_full(number)
+        is_whole = self.tallest < SUFFIXES_FROM and float(f"{float(number):.3g}") >= 1000
+        return self._written(_rounded(number, 0) if is_whole else _three_digits(number))
 
     def tick(self, value: float, top: float) -> str:
         """For an axis that reaches up to ``top``."""
         # Zooming in on a figure can bring ticks that three digits do not tell apart.
         is_round = value > 0 and math.isclose(float(f"{value:.3g}"), value)
-        if top >= SHORT_AXIS_FROM and is_round and self.decimals is None:
+        if top >= SUFFIXES_FROM and is_round and self.decimals is None:
             return self._written(_three_digits(value))
         return self.in_full(int(value) if float(value).is_integer() and value < 1e15 else value)
 
@@ -109,8 +118,14 @@ def _all_digits(number: Number) -> str:
     return f"{number:,}" if isinstance(number, int) else f"{float(number):,.10g}"
 
 
+def _rounded(number: Number, decimals: int) -> str:
+    with localcontext(rounding=ROUND_HALF_UP):
+        return f"{Decimal(str(number)):,.{decimals}f}"
+
+
 def _three_digits(number: Number) -> str:
-    """
+    """Three digits, and a letter for the thousands.
+
     >>> [_three_digits(x) for x in (0.012345, 31, 217_003, 999_999)]
     ['0.0123', '31', '217k', '1M']
     """

@@ -156,6 +156,7 @@ def _plot(
     charts: "Drawables", given: "Axes | Iterable[Axes] | None", style: Style, compare: bool
 ) -> "list[Axes]":
     from lbc.drawing.figure import draw_on, new_figure
+    from lbc.drawing.frame import MARGIN
     from lbc.drawing.planning import matplotlib_backdrop, scene_of
 
     if given is None:
@@ -165,7 +166,7 @@ def _plot(
         figure = new_figure(scene, pyplot.figure)
         if not scene.has_headings:
             # The user may go on to change the figure's size or words.
-            figure.set_layout_engine("constrained")
+            figure.set_layout_engine("constrained", w_pad=MARGIN / 72, h_pad=MARGIN / 72)
         return figure.axes
     if style.size is not None:
         raise InputError("a size is for a new figure; these axes have theirs already")

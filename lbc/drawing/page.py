@@ -24,7 +24,7 @@ from lbc_models.problem.parts import Link
 #: On a wide screen, and on a narrow one, where the chart scrolls rather than shrinks further.
 MOST_PIXELS_A_POINT, LEAST_PIXELS_A_POINT = 1.7, 1.1
 #: Panels in columns are smaller, so that a screen holds several.
-PIXELS_A_POINT_IN_COLUMNS = 1.3
+PIXELS_A_POINT_IN_COLUMNS = 1.2
 #: In points: the space around a panel, and how much wider than its line a link is to the pointer.
 PADDING, REACH = 8, 3
 

@@ -111,7 +111,7 @@ def coloring_of(instance: Instance, color_by: str) -> str:
     groups = set(group_names(instance)) - {""}
     if color_by == "group" and not groups:
         raise InputError(
-            "--color-by group: no bar has a group; give --nodes a table with a 'group' column"
+            "--color-by group: no bar has a group; name the column or attribute with --group"
         )
     if color_by != "auto":
         return color_by

@@ -1,6 +1,7 @@
 """From results and a style to a scene."""
 
 import math
+import warnings
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -19,7 +20,7 @@ from lbc.drawing.style import Style
 from lbc.drawing.theme import LIGHT, NAMED_THEMES, Theme, matplotlib_theme
 from lbc.drawing.wording import one_line
 from lbc_models.basics.text import listing
-from lbc_models.errors import InputError
+from lbc_models.errors import DataWarning, InputError
 from lbc_models.problem.instance import Instance
 from lbc_models.problem.internal import content_of
 from lbc_models.problem.layout import Layout
@@ -34,24 +35,35 @@ MOST_DRAWN, MOST_PANELS = 50_000, 100
 WIDEST_ROW = 16
 #: The width over the height of a panel in a figure of given size, and of the tallest grid.
 PANEL_SHAPE, TALLEST_GRID = 1.5, 0.5
+#: The shares of their size at which the words of a small figure are tried.
+SHRINKING = (1, 0.85, 0.7, 0.55)
 #: Unasked, the labels of a chart of fixed size take at most this share of its height.
 MOST_LABEL_SHARE = 0.3
 
 
 class Backdrop(NamedTuple):
-    """What a chart is drawn on, where its style is silent. ``area`` is that of given axes."""
+    """What a chart is drawn on, where its style is silent.
+
+    ``area`` is the size of given axes, and ``top`` the height of what shares their scale.
+    """
 
     theme: Theme = LIGHT
     font_size: float = USUAL_FONT_SIZE
     area: Area | None = None
+    top: float = 0
 
 
 def matplotlib_backdrop(ax: "Axes | None" = None) -> Backdrop:
     """That of these axes, or of a new figure in matplotlib's current style."""
     from matplotlib import rcParams
 
-    area = Area(ax.bbox.width, ax.bbox.height).times(1 / ax.figure.dpi) if ax else None
-    return Backdrop(matplotlib_theme(ax), rcParams["font.size"], area)
+    backdrop = Backdrop(matplotlib_theme(ax), rcParams["font.size"])
+    if ax is None:
+        return backdrop
+    area = Area(ax.bbox.width, ax.bbox.height).times(1 / ax.figure.dpi)
+    sharing = [other for other in ax.get_shared_y_axes().get_siblings(ax) if other is not ax]
+    top = max((max(other.get_ylim()) for other in sharing if other.has_data()), default=0)
+    return backdrop._replace(area=area, top=top)
 
 
 def require_size_to_draw(instance: Instance) -> None:
@@ -76,9 +88,10 @@ def scene_of(
     look = _look(subjects, style, backdrop)
     drafts = _drafts(_compared(subjects, look.numerals) if compare else aligned(subjects), look)
     if backdrop.area:
+        drafts = [replace(draft, shared_top=backdrop.top) for draft in drafts]
         return _scene(drafts, backdrop.area.times(1 / look.scale), 1, may_grow=False)
     if style.size:
-        return _scene_of_size(drafts, Area(*style.size).times(1 / look.scale))
+        return _scene_of_size(drafts, Area(*style.size))
     # Larger text makes the figure grow too, but less, or it would look the same on a page.
     area = max(draft.area for draft in drafts).times(1 / math.sqrt(look.scale))
     return _scene(drafts, area, _columns(len(drafts), area), may_grow=True)
@@ -142,6 +155,23 @@ def _columns(count: int, area: Area) -> int:
 
 
 def _scene_of_size(drafts: list[Panel], figure: Area) -> Scene:
+    """In a figure too small for its words, they shrink, unless the user has chosen their size."""
+    look = drafts[0].look
+    for share in SHRINKING if look.style.font_size is None else (1,):
+        shrunk = look._replace(scale=share * look.scale)
+        panels = [replace(draft, look=shrunk) for draft in drafts]
+        scene = _scene_within(panels, figure.times(1 / shrunk.scale))
+        if Frame(scene, scene.columns).fits:
+            return scene
+    warnings.warn(
+        "the chart's words do not fit in its figure; give a larger size or a smaller font",
+        DataWarning,
+        stacklevel=2,
+    )
+    return scene
+
+
+def _scene_within(drafts: list[Panel], figure: Area) -> Scene:
     def cell(columns: int) -> Area:
         return Area(figure.width / columns, figure.height / math.ceil(len(drafts) / columns))
 
@@ -159,7 +189,7 @@ def _scene_of_size(drafts: list[Panel], figure: Area) -> Scene:
 def _scene(drafts: list[Panel], area: Area, columns: int, may_grow: bool) -> Scene:
     width = min(bar_width(draft.routes, area.width) for draft in drafts)
     panels = [replace(d, area=area, routes=replace(d.routes, bar_width=width)) for d in drafts]
-    panels = _to_one_scale(_rerouted(_to_one_scale(panels)))
+    panels = _to_one_scale(_rerouted(panels))
     panels = _with_partners_below(panels, may_grow)
 
     style, instances = panels[0].look.style, [panel.subject.given.instance for panel in panels]
@@ -187,8 +217,8 @@ def _to_one_scale(panels: list[Panel]) -> list[Panel]:
 
 def _rerouted(panels: list[Panel]) -> list[Panel]:
     """With lanes for the bars' final width, and links that keep clear of totals and arrowheads."""
-    tallest = max(float(max(panel.totals)) for panel in panels)
-    rerouted = []
+    tallest = max(max(panel.shared_top, float(max(panel.totals))) for panel in panels)
+    unit, rerouted = min(panel.unit for panel in panels), []
     for panel in panels:
         routes, totals = panel.routes, panel.total_lettering(panel.step)
         has_arrows = any(link.directed for link in routes.layout.instance.links)
@@ -197,10 +227,10 @@ def _rerouted(panels: list[Panel]) -> list[Panel]:
             routes.bar_width,
             x=routes.x,
             tallest=tallest,
-            above_bars=totals.height / panel.unit if totals else 0,
+            above_bars=totals.height / unit if totals else 0,
             beside_bars=room_for_arrowheads(routes, panel.area.width) if has_arrows else 0,
         )
-        rerouted.append(replace(panel, routes=routes, shared_top=0))
+        rerouted.append(replace(panel, routes=routes))
     return rerouted
 
 

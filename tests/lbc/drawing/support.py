@@ -1,10 +1,13 @@
 """Reading a chart back from its axes, and an instance whose text tries to be markup."""
 
+import io
 from collections import namedtuple
 from itertools import pairwise
+from xml.etree import ElementTree
 
-from matplotlib.colors import to_hex
+from matplotlib.colors import to_hex, to_rgb
 from matplotlib.text import Text
+from matplotlib.transforms import Bbox
 
 import lbc
 from lbc import Bar, Link
@@ -20,6 +23,38 @@ HOSTILE = lbc.Instance(
 Line = namedtuple("Line", "points color width")
 
 
+def saved(results, format, **style):
+    """The text of a file."""
+    file = io.StringIO()
+    lbc.save(results, file, format=format, **style)
+    return file.getvalue()
+
+
+def svg_of(results, **style):
+    return ElementTree.fromstring(saved(results, "svg", **style))
+
+
+def with_origin(instance, **origin):
+    return lbc.Instance.from_dict(instance.to_dict() | {"origin": origin})
+
+
+def contrast(color, other):
+    """As in the Web Content Accessibility Guidelines 2.1."""
+
+    def luminance(color):
+        linear = [
+            c / 12.92 if c <= 0.04045 else ((c + 0.055) / 1.055) ** 2.4 for c in to_rgb(color)
+        ]
+        return 0.2126 * linear[0] + 0.7152 * linear[1] + 0.0722 * linear[2]
+
+    low, high = sorted([luminance(color), luminance(other)])
+    return (high + 0.05) / (low + 0.05)
+
+
+def names(ax):
+    return [label.get_text() for label in ax.get_xticklabels()]
+
+
 def marks(ax, name):
     return next(collection for collection in ax.collections if collection.get_gid() == name)
 
@@ -27,7 +62,7 @@ def marks(ax, name):
 def blocks(ax):
     """The box and the colour of each rectangle."""
     found = marks(ax, "blocks")
-    boxes = [path.get_extents() for path in found.get_paths()]
+    boxes = [Bbox([path.vertices.min(0), path.vertices.max(0)]) for path in found.get_paths()]
     return list(zip(boxes, map(to_hex, found.get_facecolors()), strict=True))
 
 
@@ -54,13 +89,13 @@ def lines_of(ax):
 
 def lettering(ax):
     """The texts in and above the bars."""
-    ax.figure.canvas.draw()
+    ax.figure.draw_without_rendering()
     return [text for artist in ax.artists for text in artist.findobj(Text)]
 
 
 def legend(ax):
     """In the order of reading."""
-    ax.figure.canvas.draw()
+    ax.figure.draw_without_rendering()
     boxes = {text.get_text(): text.get_window_extent() for text in ax.get_legend().get_texts()}
     return sorted(boxes, key=lambda text: (-round(boxes[text].y0), boxes[text].x0))
 

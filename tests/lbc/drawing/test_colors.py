@@ -43,6 +43,17 @@ def test_beyond_twelve_bars_there_is_one_hue_unless_bars_have_colours():
     assert fills(chart(*path(13, color="red")), 1)[0] == "#ff0000"
 
 
+def test_main_keeps_colours_for_the_twelve_bars_that_share_most():
+    bars = [Bar("hub"), *(Bar(str(i), (500,) if i == 1 else ()) for i in range(1, 15))]
+    links = [Link(("hub", str(i)), (i, i)) for i in range(1, 15)]
+    ax = chart(bars, links, color_by="main")
+    hub, *others = swatches(ax)
+    assert len({hub, *others[3:]}) == 12
+    assert others[0] == others[1] == others[2] not in (hub, *others[3:], GREY)
+    assert "Shared with a lesser bar" in legend(ax)
+    assert swatches(chart(*path(12), color_by="main")) == swatches(chart(*path(12)))
+
+
 def test_a_hyperlinks_block_has_a_stripe_for_each_partner():
     ax = chart([Bar(name) for name in "ABC"], [Link(("A", "B", "C"), (2, 2, 2))])
     a, b, c = swatches(ax)
@@ -124,6 +135,8 @@ def test_a_bad_colour_names_its_place(color):
     [
         ("reddish", [], "link 0 ('A', 'B'): 'reddish' is not a colour"),
         ("red", ["--highlight", "Z"], "no bar 'Z'"),
+        ("red", ["--color-by", "group"], "no bar has a group"),
+        ("red", ["--legend", "grey=Stayed"], "an entry of the legend"),
         ("red", ["--size", "900x4"], "the size must be"),
     ],
 )

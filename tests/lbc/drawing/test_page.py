@@ -1,13 +1,14 @@
 """The HTML page, in Chromium."""
 
 import os
+import re
 import shutil
 from itertools import combinations
 
 import pytest
 
 import lbc
-from tests.lbc.drawing.support import HOSTILE, UNLINKED_LABELS
+from tests.lbc.drawing.support import HOSTILE, UNLINKED_LABELS, contrast
 from tests.support import DEMO
 
 PHONE = {"viewport": {"width": 375, "height": 667}, "has_touch": True, "is_mobile": True}
@@ -149,3 +150,19 @@ def test_text_stays_text_on_the_page(open_page):
     assert page.title() == HOSTILE.title and page.locator(".caption").inner_text() == words
     assert set(UNLINKED_LABELS) <= set(page.locator(".legend li").all_inner_texts())
     assert (page.locator("script").count(), page.locator("img").count()) == (1, 0)
+
+
+def test_the_dark_page_is_legible_and_follows_the_font_size(open_page):
+    page = open_page(lbc.read(DEMO, top_links=12), theme="dark", font_size=15, title="Dark")
+
+    def color(selector, part):
+        value = page.locator(selector).first.evaluate(f"e => getComputedStyle(e).{part}")
+        return [int(channel) / 255 for channel in re.findall(r"\d+", value)[:3]]
+
+    ground = color("body", "backgroundColor")
+    assert contrast(ground, "white") > 10 and color(".gap", "stroke") == ground
+    words = [("h1", "color"), (".caption", "color"), (".bar text", "fill"), (".soft", "fill")]
+    assert min(contrast(color(*each), ground) for each in words) >= 4.5
+    assert contrast(color(".line", "stroke"), ground) >= 3
+    assert contrast(color("#tip", "color"), color("#tip", "backgroundColor")) >= 4.5
+    assert page.evaluate("getComputedStyle(document.documentElement).fontSize") == "24px"

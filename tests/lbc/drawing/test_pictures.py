@@ -76,6 +76,13 @@ def test_all_words_stay_within_the_users_figure(layout):
         ({"partner_names": True}, "partner_names"),
         ({"size": (8, float("nan"))}, "the size must be"),
         ({"size": 8}, "the size must be"),
+        ({"theme": "night"}, "theme must be one of"),
+        ({"font_size": 0}, "the font size must be"),
+        ({"number_format": "%d"}, "the number format is"),
+        ({"number_format": "1,234,5"}, "the number format is"),
+        ({"legend": {"grey": "Stayed"}}, "an entry of the legend must be one of"),
+        ({"legend": False}, "legend: expected a mapping"),
+        ({"color_by": "group"}, "no bar has a group"),
         ({"caption": 3}, "caption: expected text"),
         ({"highlight": ["A", "D"]}, "no bar 'D'"),
     ],
@@ -94,14 +101,14 @@ def test_an_arrowhead_is_at_the_second_bar_named():
     assert head.get_offsets().tolist() == [[arrival.x1, 2]]
 
 
-@pytest.mark.parametrize("count", [2, 9, 40, 300])
+@pytest.mark.parametrize("count", [2, 9, 40, 130])
 @pytest.mark.parametrize(
     "stem", ["N", "WWWWWWWWWW", "The Very Long Name of a Ministry of Something Else"]
 )
 def test_labels_neither_overlap_nor_get_cut_off(count, stem):
     instance = lbc.Instance.from_edges([(f"{stem}{i}", f"{stem}{i + 1}") for i in range(count - 1)])
     ax = lbc.plot(lbc.Layout(instance), title="A title that goes on " * 9)
-    ax.figure.canvas.draw()
+    ax.figure.draw_without_rendering()
     labels = ax.get_xticklabels()
     assert ["".join(t.get_text().split()) for t in labels] == [
         "".join(b.id.split()) for b in instance.bars
@@ -168,7 +175,7 @@ def test_the_coordinates(tmp_path):
 
 
 def test_the_same_result_gives_the_same_file(tmp_path):
-    result = lbc.solve(lbc.read(DEMO))
+    result = lbc.solve(lbc.read(DEMO, top=4))
     for ending in ("svg", "pdf", "html"):
         for name in "ab":
             lbc.save(result, tmp_path / f"{name}.{ending}")

@@ -5,7 +5,6 @@ from itertools import combinations, pairwise
 
 import pytest
 from matplotlib.path import Path
-from matplotlib.transforms import Bbox
 
 import lbc
 from lbc import Bar, Link
@@ -13,7 +12,8 @@ from tests.lbc.drawing.support import blocks, caption, legend, lettering, lines_
 from tests.support import DEMO, ROOT
 
 STAR = lbc.Instance.from_edges(
-    [("A", "A", 40), ("A", "B", 30), ("A", "C", 20), ("B", "C", 10), ("A", "D", 15)]
+    [("A", "B", 30), ("A", "C", 20), ("B", "C", 10), ("A", "D", 15)],
+    bars={"A": 40, "B": 0, "C": 0, "D": 0},
 )
 
 
@@ -62,7 +62,7 @@ def test_value_labels_never_overlap_even_after_a_resize(seed):
     for scale in (1, 0.8):
         ax.figure.set_size_inches(scale * ax.figure.get_size_inches())
         boxes = [text.get_window_extent().padded(-0.01) for text in lettering(ax)]
-        assert not [pair for pair in combinations(boxes, 2) if Bbox.overlaps(*pair)]
+        assert all(box.count_overlaps(boxes) == 1 for box in boxes)
         count += len(boxes)
     assert count or seed == 4  # Sixty bars in five inches leave no room.
 
