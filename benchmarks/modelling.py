@@ -1,6 +1,7 @@
 """What the help of `auto` saves a `Model` that has one constraint on one link."""
 
 import time
+from contextlib import suppress
 from typing import NamedTuple
 
 import lbc
@@ -21,14 +22,16 @@ class Capped(NamedTuple):
 
 
 def _binding(name: str) -> Capped:
-    """The cap is the least length of the first link that is longer than that in an optimum."""
+    """Cap the first link that can be shorter than in an optimum, just below that length."""
     instance = load(name)
-    best, model = lbc.solve(instance).layout, lbc.Model(instance)
-    for link, length in enumerate(best.link_frame()["length"]):
-        model.minimize(model.length(link))
-        least = model.from_units(model.solve(progress=False).value)
-        if least < length:
-            return Capped(f"{name}, binding", instance, link, least)
+    best, model = lbc.solve(instance), lbc.Model(instance)
+    for link, length in enumerate(best.layout.link_frame()["length"]):
+        added = model.add(model.length(link) <= model.units(length) - 1)
+        with suppress(lbc.Infeasible):
+            if model.solve(progress=False).value > best.value:
+                cap = model.from_units(model.units(length) - 1)
+                return Capped(f"{name}, binding", instance, link, cap)
+        model.remove(added)
     raise RuntimeError(f"no cap on one link of {name} binds")
 
 

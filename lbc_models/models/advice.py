@@ -3,9 +3,11 @@
 That method is `auto`, which lives in a later package and hands itself in by `set_adviser`.
 """
 
+import warnings
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from lbc_models.errors import DataWarning
 from lbc_models.problem.instance import Instance
 from lbc_models.search.clock import Clock
 from lbc_models.search.state import Search
@@ -52,6 +54,9 @@ class Advice:
         limits = [own for own in own_limits if isinstance(own, int | float) and own >= 0]
         seconds = min(min([clock.remaining, *limits]) / 2, MOST_ADVICE_SECONDS)
         self._known = Search(self._instance, self._objective, Clock(seconds))
-        self._known.run(_adviser, progress=False)
+        with warnings.catch_warnings():
+            # What the adviser cannot prove is left to the solver, and is no news to the user.
+            warnings.simplefilter("ignore", DataWarning)
+            self._known.run(_adviser, progress=False)
         clock.interrupted |= self._known.clock.interrupted
         return self._known

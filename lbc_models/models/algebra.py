@@ -15,7 +15,7 @@ from lbc_models.errors import InputError, NotApplicable
 from lbc_models.models.definitions import greatest_of, is_first_greatest
 from lbc_models.models.formulation import Formulation
 from lbc_models.models.true_weights import TrueWeights, Truth
-from lbc_models.models.wording import Wording, shortened
+from lbc_models.models.wording import Wording
 from lbc_models.solvers.interface import Amendment, Expression, Linear, Range, as_fraction
 
 _ZERO = Linear({})
@@ -36,6 +36,11 @@ def is_collection(value: object) -> bool:
     )
 
 
+def _without_numpy(value: Any) -> Any:
+    """PuLP 4 does not take NumPy's numbers."""
+    return value.item() if isinstance(value, np.integer | np.floating) else value
+
+
 class Algebra:
     """Makes expressions and conditions from a user's expressions."""
 
@@ -47,15 +52,16 @@ class Algebra:
 
     def terms(self, expression: Any, role: str) -> Linear:
         """The terms of what must be an expression or a number."""
-        if isinstance(expression, np.integer | np.floating):
-            expression = expression.item()
+        expression = _without_numpy(expression)
         if isinstance(expression, bool | Condition) or self._solver.relation(expression):
             raise InputError(f"{role} must be an expression, not a constraint; those go to add")
         if isinstance(expression, float) and not math.isfinite(expression):
             raise InputError(f"{role} must be finite, not {expression}")
         linear = self._solver.linear(expression)
         if linear is None:
-            raise InputError(f"{role} must be an expression or a number, not {quote(expression)}")
+            raise InputError(
+                f"{role} must be an expression, an int or a float, not {quote(repr(expression))}"
+            )
         return linear
 
     def _whole_terms(self, expression: Any, function: str) -> Linear:
@@ -122,6 +128,7 @@ class Algebra:
 
     def between(self, expression: Any, low: Any, high: Any) -> Condition:
         """``low <= expression <= high``."""
+        low, expression, high = map(_without_numpy, (low, expression, high))
         shown = [self.terms(part, "an argument of between") for part in (low, expression, high)]
         try:
             above, below = (self._solver.sum([expression, end], [1, -1]) for end in (low, high))
@@ -172,8 +179,7 @@ class Algebra:
         return options
 
     def _tagged(self, expression: Expression, function: str, arguments: list[Linear]) -> Expression:
-        shown = ", ".join(shortened(list(map(self._wording.expression, arguments))))
-        return self._wording.tagged(expression, f"{function}({shown})")
+        return self._wording.tagged(expression, f"{function}({self._wording.arguments(arguments)})")
 
     def _greatest(self, options: list[Linear]) -> Expression:
         """A variable for the greatest on the grid, and a correction if the options have any."""

@@ -24,6 +24,9 @@ from lbc_models.solvers.interface import Expression, Solver
 class Encoding(Protocol):
     """One bar's variables. Blocks go by their numbers in the geometry."""
 
+    #: The variables that choose the stacking.
+    variables: list[Expression]
+
     def above(self, upper: int, lower: int) -> Expression:
         """1 when one linked block lies above another: a literal, a sum of them, 0 or 1."""
 
@@ -33,8 +36,8 @@ class Encoding(Protocol):
     def levels(self, block: int) -> list[tuple[int, Expression]] | None:
         """Each centre that a block can take, rising, with the literal for "at least this"."""
 
-    def start_values(self, stack: list[int]) -> Iterator[tuple[Expression, int]]:
-        """The variables' values for a stacking."""
+    def values(self, stack: list[int]) -> list[int]:
+        """The values of the `variables` for a stacking."""
 
     def stack(self) -> list[int]:
         """The blocks from the bottom up, in the solver's solution."""
@@ -45,6 +48,7 @@ class Fixed:
 
     def __init__(self, stack: list[int], centres: list[int]) -> None:
         self._stack, self._centre = stack, dict(zip(stack, centres, strict=True))
+        self.variables: list[Expression] = []
 
     def above(self, upper: int, lower: int) -> Expression:
         return int(self._centre[upper] > self._centre[lower])
@@ -55,8 +59,8 @@ class Fixed:
     def levels(self, block: int) -> list[tuple[int, Expression]]:
         return [(self._centre[block], 1)]
 
-    def start_values(self, stack: list[int]) -> Iterator[tuple[Expression, int]]:
-        return iter(())
+    def values(self, stack: list[int]) -> list[int]:
+        return []
 
     def stack(self) -> list[int]:
         return self._stack
@@ -80,6 +84,7 @@ class Merge:
                     solver.implies(x[p, q], x[p, q - 1])
                 if i:
                     solver.implies(x[p - 1, q], x[p, q])
+        self.variables = list(x.values())
 
     def above(self, upper: int, lower: int) -> Expression:
         if (lower, upper) in self._x:
@@ -98,9 +103,9 @@ class Merge:
         centres = (geometry or self._geometry).all_centres(block).tolist()
         return list(zip(centres, literals, strict=True))
 
-    def start_values(self, stack: list[int]) -> Iterator[tuple[Expression, int]]:
+    def values(self, stack: list[int]) -> list[int]:
         slot = {block: i for i, block in enumerate(stack)}
-        return ((x, int(slot[p] > slot[q])) for (p, q), x in self._x.items())
+        return [int(slot[p] > slot[q]) for p, q in self._x]
 
     def stack(self) -> list[int]:
         stack = list(self._rights)
@@ -129,11 +134,11 @@ class DownSets:
     ) -> None:
         self._definitions = definitions
         self._solver, self._geometry, self._bar, self._graph = solver, geometry, bar, graph
-        self._arcs = [solver.boolean(f"f_{bar}_{i}") for i in range(len(graph.tail))]
+        self.variables = [solver.boolean(f"f_{bar}_{i}") for i in range(len(graph.tail))]
         self._levels: dict[int, list[tuple[int, Expression]]] = {}
         leaving, entering = defaultdict(list), defaultdict(list)
         for arc, tail, head in zip(
-            self._arcs, graph.tail.tolist(), graph.head.tolist(), strict=True
+            self.variables, graph.tail.tolist(), graph.head.tolist(), strict=True
         ):
             leaving[tail].append(arc)
             entering[head].append(arc)
@@ -144,7 +149,7 @@ class DownSets:
                 solver.add(solver.sum(leaving[node] + entering[node], signs) == int(node == 0))
 
     def _total(self, arcs: list[int]) -> Expression:
-        return self._solver.sum([self._arcs[arc] for arc in arcs], [1] * len(arcs))
+        return self._solver.sum([self.variables[arc] for arc in arcs], [1] * len(arcs))
 
     def above(self, upper: int, lower: int) -> Expression:
         graph = self._graph
@@ -170,12 +175,14 @@ class DownSets:
             self._levels[block] = [(lowest, 1), *reversed(levels)]
         return self._levels[block]
 
-    def start_values(self, stack: list[int]) -> Iterator[tuple[Expression, int]]:
-        used = set(self._graph.path(stack, self._geometry).tolist())
-        return ((variable, int(arc in used)) for arc, variable in enumerate(self._arcs))
+    def values(self, stack: list[int]) -> list[int]:
+        values = [0] * len(self.variables)
+        for arc in self._graph.path(stack, self._geometry).tolist():
+            values[arc] = 1
+        return values
 
     def stack(self) -> list[int]:
-        used = [arc for arc, variable in enumerate(self._arcs) if self._solver.value(variable)]
+        used = [arc for arc, variable in enumerate(self.variables) if self._solver.value(variable)]
         return [*fixed_base(self._geometry, self._bar), *self._graph.block[used].tolist()]
 
 
@@ -210,6 +217,7 @@ class Pairs:
             (block, kind): solver.integer(0, len(same), f"n_{block}_{kind}")
             for block, (kind, same) in product(self._blocks, enumerate(self._counted))
         }
+        self.variables = [*self._x.values(), *self._count.values()]
         self._forbid_cycles()
         self._order_counts()
         if g.rules.parallel == "together":
@@ -270,12 +278,13 @@ class Pairs:
     def levels(self, block: int) -> None:
         return None
 
-    def start_values(self, stack: list[int]) -> Iterator[tuple[Expression, int]]:
+    def values(self, stack: list[int]) -> list[int]:
         slot = {block: i for i, block in enumerate(stack)}
-        for (a, b), variable in self._x.items():
-            yield variable, int(slot[a] > slot[b])
-        for (block, kind), variable in self._count.items():
-            yield variable, sum(slot[free] < slot[block] for free in self._counted[kind])
+        order = [int(slot[a] > slot[b]) for a, b in self._x]
+        return order + [
+            len([free for free in self._counted[kind] if slot[free] < slot[block]])
+            for block, kind in self._count
+        ]
 
     def stack(self) -> list[int]:
         value, below = self._solver.value, dict.fromkeys(self._blocks, 0)

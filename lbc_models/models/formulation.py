@@ -123,6 +123,7 @@ class Formulation:
         self.solver, self._stacking, self._bars = solver, stacking, list(encodings)
         require_model_room(g, encodings)
         self.definitions = Definitions(solver)
+        self._keys: dict[int, list[Key]] = {}
         self._encodings: dict[int, Encoding] = {}
         for bar, how in encodings.items():
             with self.definitions.about((bar,)):
@@ -176,16 +177,22 @@ class Formulation:
 
     def choices(self, stacking: Array, bars: Iterable[int]) -> dict[Key, int]:
         """The values of the variables that say how these bars are stacked."""
-        stacks = ((bar, stacking[bar_slots(self.geometry, bar)].tolist()) for bar in bars)
-        return {
-            self.solver.key(variable): value
-            for bar, stack in stacks
-            for variable, value in self.encoding(bar).start_values(stack)
-        }
+        values: dict[Key, int] = {}
+        for bar in bars:
+            stack = stacking[bar_slots(self.geometry, bar)].tolist()
+            values.update(
+                zip(self._choice_keys(bar), self.encoding(bar).values(stack), strict=True)
+            )
+        return values
+
+    def _choice_keys(self, bar: int) -> list[Key]:
+        if bar not in self._keys:
+            self._keys[bar] = list(map(self.solver.key, self.encoding(bar).variables))
+        return self._keys[bar]
 
     @cached_property
     def _bar_of_choice(self) -> dict[Key, int]:
-        return {key: bar for bar in self._bars for key in self.choices(self._stacking, [bar])}
+        return {key: bar for bar in self._bars for key in self._choice_keys(bar)}
 
     def bars_of(self, key: Key) -> tuple[int, ...] | None:
         """The bars whose stackings decide a variable; None if stackings do not decide it."""

@@ -389,7 +389,12 @@ class Model:
             If the numbers are too long for the solver to tell whether some constraints can hold.
         """
         settler = self._settler(Clock(time_limit), None)
-        return minimal_conflict(settler, self._constraints.standing(), progress)
+        try:
+            return minimal_conflict(settler, self._constraints.standing(), progress)
+        finally:
+            # PuLP keeps values on its variables, and those must stay the last result's.
+            if self._solution:
+                self._solver.adopt(self._solution.values)
 
     def value(self, expression: Any) -> int | float:
         """Return the value of a variable or linear expression in the last result.

@@ -16,7 +16,7 @@ from lbc_models.models.advice import Advice
 from lbc_models.models.definitions import Valuation
 from lbc_models.models.formulation import integer_bound, warn_of_doubt
 from lbc_models.models.methods import reporter, run_model
-from lbc_models.models.scope import Scope, touched_bars, whole_scope
+from lbc_models.models.scope import Scope, plainly_breaks, touched_bars, whole_scope
 from lbc_models.models.settling import Settler
 from lbc_models.models.solution import Solution
 from lbc_models.problem.internal import arrays_of
@@ -24,6 +24,10 @@ from lbc_models.problem.layout import Layout
 from lbc_models.problem.result import Result
 from lbc_models.search.state import Search
 from lbc_models.solvers.interface import Key, Outcome, Real
+
+#: The check of a start gets this long, whatever the time limit. It takes far less, unless
+#: the user's own variables pose a hard problem.
+START_CHECK_SECONDS = 10
 
 
 class ModelRun:
@@ -90,10 +94,10 @@ class ModelRun:
 
     def _run_extended(self, start: Layout | None, advice: Advice | None) -> None:
         if start is not None:
-            # No option may cut this check short, or the start would be lost.
             layout = self._built.valuation(arrays_of(start).stacking)
             self._hints.update(layout.completed())
-            self._keep(self._settler.check(layout, None))
+            # No option may cut this check short, or the start would be lost.
+            self._keep(self._settler.check(layout, None, START_CHECK_SECONDS))
         known = self._consult(advice if self._settler.is_faithful else None)
         if not (known and self._follow(known)):
             self._settle(whole_scope(self._built))
@@ -103,7 +107,8 @@ class ModelRun:
         assert known.best is not None
         search, settler = self._search, self._settler
         layout = self._built.valuation(arrays_of(known.best).stacking)
-        self._keep(settler.check(layout, settler.options))
+        if settler.true.ranges or not plainly_breaks(self._built, layout):
+            self._keep(settler.check(layout, settler.options))
         if search.is_closed:
             return True
         # With any gap, some component may not have its best stacking.

@@ -47,18 +47,34 @@ def scope_of(built: Formulation, bars: list[int], layout: Valuation, is_intact: 
 
 
 def touched_bars(built: Formulation, coupled: Array) -> list[int]:
-    """The components of the ``coupled`` links that have a bar of which a user's constraint speaks.
-
-    Such a constraint is any that is no definition of ours, however it came into the model.
-    """
-    solver, g = built.solver, built.geometry
-    ours = {row for _, rows in built.definitions.rows for row in rows}
-    keys = solver.variables_in([row for row in solver.rows() if row not in ours])
+    """The bars that the user's constraints mention, and all that ``coupled`` links tie to them."""
+    g = built.geometry
+    keys = built.solver.variables_in(_users_rows(built))
     keys.update(_rebounded(built))
     touched = [bar for key in keys for bar in built.bars_of(key) or ()]
     first, last = (bars[coupled] for bars in spans(g))
     leader = component_leaders(g.bar_count, first, last)
     return np.isin(leader, leader[touched]).nonzero()[0].tolist()
+
+
+def plainly_breaks(built: Formulation, layout: Valuation) -> bool:
+    """Whether a layout misses one of the user's linear constraints by 1 or more, on the grid.
+
+    This takes far less than asking the solver, but False says nothing.
+    """
+    layout = layout.completed()
+    for _, relation in built.solver.read_rows(_users_rows(built)):
+        if relation and relation.total.factors.keys() <= layout.keys():
+            value = relation.total.at(layout)
+            if not any(low - 1 < value < high + 1 for low, high in relation.intervals):
+                return True
+    return False
+
+
+def _users_rows(built: Formulation) -> list[RowKey]:
+    """Every constraint that is no definition of ours, however it came into the model."""
+    ours = {row for _, rows in built.definitions.rows for row in rows}
+    return [row for row in built.solver.rows() if row not in ours]
 
 
 def _rebounded(built: Formulation) -> Iterable[Key]:

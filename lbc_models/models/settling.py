@@ -32,9 +32,6 @@ from lbc_models.solvers.interface import (
 #: How many layouts may fail on the true weights before another way is tried, or none. More rounds
 #: settle more models, but each is a whole solve.
 MOST_ROUNDS = 20
-#: Even when the time is up, a layout that is at hand gets this long to be checked. With every bar
-#: fixed, that takes far less, unless the user's own variables pose a hard problem.
-CHECK_SECONDS = 10 * GRACE_SECONDS
 _ROUNDED = "the weights have more digits than the solver holds"
 
 
@@ -92,10 +89,12 @@ class Settler:
         """These bars are open, and the others stay as in a layout."""
         return scope_of(self.built, bars, layout, self._is_intact)
 
-    def check(self, layout: Valuation, options: Mapping[str, Any] | None) -> Solution | None:
+    def check(
+        self, layout: Valuation, options: Mapping[str, Any] | None, least_seconds: float = 0
+    ) -> Solution | None:
         """The layout as a solution, if the solver finds that it meets the constraints."""
         amendment = self.scope([], layout).amendment._replace(unknown=self.true.ranges_at(layout))
-        outcome = self._solver.solve(self._checking_clock(), options, None, amendment)
+        outcome = self._solver.solve(self._clock_with(least_seconds), options, None, amendment)
         return self._solution(layout.stacking) if _holds(outcome) else None
 
     def settle(self, scope: Scope, report: Report | None = None) -> Settled:
@@ -169,10 +168,8 @@ class Settler:
         choices = self.built.choices(stacking, self._deciding_bars())
         return {key: v for key, v in choices.items() if self._solver.domain(key).is_boolean}
 
-    def _checking_clock(self) -> Clock:
-        if self.clock.interrupted:
-            return Clock(GRACE_SECONDS)
-        return self.clock if self.clock.remaining > CHECK_SECONDS else Clock(CHECK_SECONDS)
+    def _clock_with(self, least_seconds: float) -> Clock:
+        return self.clock if self.clock.remaining >= least_seconds else Clock(least_seconds)
 
     def _try(self, scope: Scope, stacking: Array) -> Outcome:
         """Solve with a whole layout fixed, and if that fails, with only its deciding bars."""
@@ -183,9 +180,9 @@ class Settler:
         def pinning(bars: list[int]) -> Amendment:
             return known._replace(fixed={**known.fixed, **self.built.choices(stacking, bars)})
 
-        outcome = self._solver.solve(
-            self._checking_clock(), self.options, None, pinning(scope.bars)
-        )
+        # A layout that was found as the time ran out must still be checked.
+        spare = self._clock_with(GRACE_SECONDS)
+        outcome = self._solver.solve(spare, self.options, None, pinning(scope.bars))
         deciding = self._deciding_bars()
         if _holds(outcome) or set(deciding).issuperset(scope.bars):
             return outcome

@@ -6,7 +6,8 @@ tags' factors in a constraint show which expressions it was made of.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from typing import Any
 
 from lbc_models.basics.numbers import int_or_float
 from lbc_models.basics.text import printable
@@ -15,6 +16,8 @@ from lbc_models.solvers.interface import Expression, Key, Linear, Real, Relation
 
 #: A longer sum or list is cut, so that a constraint fits on a line or two.
 _MOST_SHOWN = 6
+#: Digits past these are the noise of floats, from a factor that is a fraction.
+_DIGITS = 9
 
 
 class Wording:
@@ -23,8 +26,8 @@ class Wording:
     def __init__(self, built: Formulation) -> None:
         self._built, self._solver = built, built.solver
         self._names: dict[Key, str] = {}
-        #: By tag, oldest first: its expression, with the tag.
-        self._tagged: dict[Key, Expression] = {}
+        #: By tag: its place in the sequence of making, and its expression with the tag.
+        self._tagged: dict[Key, tuple[int, Expression]] = {}
 
     def named(self, variable: Expression, name: str) -> Expression:
         """Name a variable, and return it."""
@@ -37,13 +40,18 @@ class Wording:
         if isinstance(expression, int):
             return self.named(definitions.constant(expression, f"constant_{serial}"), name)
         tag = self.named(definitions.constant(0, f"tag_{serial}"), name)
-        self._tagged[self._solver.key(tag)] = with_tag = expression + tag
+        with_tag = expression + tag
+        self._tagged[self._solver.key(tag)] = serial, with_tag
         return with_tag
 
     def expression(self, linear: Linear) -> str:
         """A sum as text."""
         named = self._by_names(linear)
         return self._sum(named.factors.items(), named.constant)
+
+    def arguments(self, expressions: list[Linear]) -> str:
+        """Several sums as text."""
+        return ", ".join(_shortened(expressions, self.expression))
 
     def relation(self, relation: Relation) -> str:
         """A linear constraint as text."""
@@ -71,14 +79,14 @@ class Wording:
         """The same sum, in which each tag stands for its whole expression."""
         found = {}
         # Newest first, as an expression can contain older ones.
-        for tag, expression in reversed(self._tagged.items()):
-            if factor := linear.factors.get(tag):
-                terms = self._solver.linear(expression)
-                assert terms is not None
-                found[tag], linear = factor, linear.plus(terms, -factor)
+        while tags := [key for key in linear.factors if key in self._tagged]:
+            tag = max(tags, key=lambda key: self._tagged[key][0])
+            terms = self._solver.linear(self._tagged[tag][1])
+            assert terms is not None
+            found[tag] = linear.factors[tag]
+            linear = linear.plus(terms, -found[tag])
         oldest_first = dict(reversed(found.items()))
-        # What a fraction as a factor leaves of the solver's variables is the noise of floats.
-        rest = {key: f for key, f in linear.factors.items() if not found or round(f, 9)}
+        rest = {key: f for key, f in linear.factors.items() if not found or round(f, _DIGITS)}
         return Linear(oldest_first | rest, linear.constant)
 
     def _sum(self, terms: Iterable[tuple[Key, Real]], constant: Real) -> str:
@@ -89,15 +97,21 @@ class Wording:
             parts.append(f"{'-' if factor < 0 else '+'} {size}{name}")
         if constant or not parts:
             parts.append(f"{'-' if constant < 0 else '+'} {abs(_plain(constant))}")
-        text = " ".join(shortened(parts))
+        text = " ".join(_shortened(parts, str))
         return text.removeprefix("+ ") if text.startswith("+") else "-" + text.removeprefix("- ")
 
 
-def shortened(parts: list[str]) -> list[str]:
+def _shortened(parts: list[Any], write: Callable[[Any], str]) -> list[str]:
     """The first few parts and the last."""
-    return parts if len(parts) <= _MOST_SHOWN else [*parts[: _MOST_SHOWN - 2], "...", parts[-1]]
+    if len(parts) <= _MOST_SHOWN:
+        return list(map(write, parts))
+    return [*map(write, parts[: _MOST_SHOWN - 2]), "...", write(parts[-1])]
 
 
 def _plain(number: Real) -> int | float:
     """A number without the noise of floats in its last digits."""
-    return int(number) if number == int(number) else int_or_float(float(f"{float(number):.12g}"))
+    return (
+        int(number)
+        if number == int(number)
+        else int_or_float(float(f"{float(number):.{_DIGITS}g}"))
+    )

@@ -54,7 +54,11 @@ class Linear(NamedTuple):
 
     def at(self, values: Mapping[Key, Real]) -> Fraction:
         """The exact value at these values of the variables."""
-        terms = (_unrounded(f) * _unrounded(values[key]) for key, f in self.factors.items())
+        terms = (
+            _unrounded(factor) * _unrounded(value)
+            for key, factor in self.factors.items()
+            if (value := values[key])
+        )
         return Fraction(sum(terms, _unrounded(self.constant)))
 
     def plus(self, other: "Linear", times: Real = 1) -> "Linear":

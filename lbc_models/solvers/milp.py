@@ -2,8 +2,10 @@
 
 import math
 import warnings
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from fractions import Fraction
+from functools import lru_cache
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +33,10 @@ from lbc_models.solvers.model_files import lp_lines, mps_lines
 from lbc_models.solvers.program import Answer, Program, ProgramRow
 from lbc_models.solvers.pulp_chains import guarded, unguarded
 from lbc_models.solvers.pulp_solvers import solve_with_pulp
+
+#: PuLP 4 numbers its constraints. In PuLP 3, the object itself is the constraint.
+_ROWS_ARE_NUMBERED = hasattr(pulp.LpConstraint, "id")
+_row_key: Callable[[Any], RowKey] = attrgetter("id") if _ROWS_ARE_NUMBERED else id
 
 
 class Milp:
@@ -110,7 +116,7 @@ class Milp:
     def remove(self, rows: Sequence[RowKey]) -> None:
         for constraint in self._constraints(rows):
             self._alive[_row_key(constraint)] = constraint
-            if hasattr(constraint, "id"):
+            if _ROWS_ARE_NUMBERED:
                 _blank(constraint)
             else:
                 _delete(self.native, constraint)
@@ -129,9 +135,10 @@ class Milp:
 
     def adopt(self, solution: Mapping[Key, Real]) -> None:
         """Store a solution, also where PuLP's own ``value`` looks for it."""
-        self.solution = solution
-        for name, variable in self._variables().items():
-            variable.varValue = float(solution[name])
+        if solution is not self.solution:
+            self.solution = solution
+            for name, value in solution.items():
+                self.variable(name).varValue = float(value)
 
     def value(self, expression: Expression) -> int:
         linear = self.linear(expression)
@@ -182,14 +189,18 @@ class Milp:
         return Relation(Linear(self._terms(constraint).factors), [ends])
 
     def rows(self) -> Iterable[RowKey]:
-        return map(_row_key, self.native.constraints())
+        return self._rows_by_key()
+
+    def _rows_by_key(self) -> dict[RowKey, Any]:
+        constraints = self.native.constraints()
+        return dict(zip(map(_row_key, constraints), constraints, strict=True))
 
     def row_of(self, constraint: object) -> RowKey | None:
         return _row_key(constraint) if isinstance(constraint, pulp.LpConstraint) else None
 
     def _constraints(self, rows: Iterable[RowKey]) -> list[Any]:
         """Those of these constraints that are in the model."""
-        by_key = {_row_key(constraint): constraint for constraint in self.native.constraints()}
+        by_key = self._rows_by_key()
         return [by_key[row] for row in rows if row in by_key]
 
     def read_rows(self, rows: Iterable[RowKey]) -> list[tuple[str, Relation | None]]:
@@ -227,6 +238,7 @@ class Milp:
         variables = {variable.name: variable for variable in listed}
         if len(variables) < len(listed):
             raise InputError("two variables of the model have the same name")
+        self._users |= {name: variables[name] for name in variables.keys() - self._ours.keys()}
         return self._ours | variables
 
     def _program(self, clock: Clock, dropped: Set[RowKey] = frozenset()) -> Program:
@@ -252,7 +264,7 @@ class Milp:
     ) -> Outcome:
         whole = self._program(clock, amendment.dropped)
         program, known = whole.amended(amendment)
-        fits = all(whole.allows(name, value) for name, value in amendment.fixed.items())
+        fits = whole.allows(amendment.fixed)
         if not fits or program.is_contradictory():
             return Outcome(found=False, infeasible=True)
         total, maximise = (Linear({}), False) if amendment.any_solution else self.objective()
@@ -325,11 +337,6 @@ class _ScaledObjective:
         return Fraction(cost) / self._scale + self._constant
 
 
-def _row_key(constraint: Any) -> RowKey:
-    """PuLP 4 numbers its constraints. In PuLP 3, the object itself is the constraint."""
-    return constraint.id if hasattr(constraint, "id") else id(constraint)
-
-
 def _blank(constraint: Any) -> None:
     """PuLP 4 cannot delete a constraint, so it becomes one without terms that always holds."""
     for variable in list(constraint):
@@ -354,4 +361,10 @@ def _ends(low: float | None, high: float | None) -> tuple[float, float]:
 
 
 def _domain(variable: Any) -> Domain:
-    return Domain(*_ends(variable.lowBound, variable.upBound), variable.cat != pulp.LpContinuous)
+    return _domain_within(variable.lowBound, variable.upBound, variable.cat)
+
+
+@lru_cache
+def _domain_within(low: float | None, high: float | None, category: str) -> Domain:
+    """Cached, as nearly all variables have one and the same."""
+    return Domain(*_ends(low, high), category != pulp.LpContinuous)

@@ -88,10 +88,10 @@ class Program(NamedTuple):
             for name, factor in factors.items()
         )
 
-    def allows(self, name: str, value: Real) -> bool:
-        """Whether a value lies within an integer variable's bounds. Others have a tolerance."""
-        column = self.columns[name]
-        return not column.integer or column.low <= value <= column.high
+    def allows(self, values: Mapping[str, Real]) -> bool:
+        """Whether the integer variables among these lie within their bounds."""
+        columns = zip(map(self.columns.__getitem__, values), values.values(), strict=True)
+        return all(low <= value <= high for (low, high, integer), value in columns if integer)
 
     def is_contradictory(self) -> bool:
         """Whether some row cannot be met, whatever its variables are."""
@@ -128,7 +128,7 @@ class Program(NamedTuple):
 
     def is_met_by(self, values: Mapping[str, float]) -> bool:
         """Whether the rows and the integers' ranges hold; exactly so where all is integers."""
-        if not all(self.allows(name, values[name]) for name in self.columns):
+        if not self.allows(values):
             return False
         for row in self.rows:
             terms = [(factor, values[name]) for name, factor in row.factors.items()]

@@ -5,8 +5,6 @@ true, so the first is lost. The expressions that a `Model` hands out are of a su
 comparisons have no truth value, and so are their sums and multiples.
 """
 
-from collections.abc import Callable
-from functools import cache
 from typing import Any, NoReturn
 
 import pulp
@@ -23,35 +21,43 @@ def _refuse_truth(_: object) -> NoReturn:
     )
 
 
-@cache
-def _without_truth(kind: type) -> type:
-    """The subclass for comparisons. They have another class in PuLP 3 than in PuLP 4."""
-    return type(kind.__name__, (kind,), {"__slots__": (), "__bool__": _refuse_truth})
+class GuardedConstraint(pulp.LpConstraint):
+    """A comparison in PuLP 3."""
+
+    __slots__ = ()
+    __bool__ = _refuse_truth
 
 
-def _marking(operator: str, subclass_for: Callable[[type], type]) -> Callable[..., Any]:
-    """PuLP's own operator, with its result turned into a subclass."""
+class GuardedComparison(pulp.LpAffineExpression):
+    """A comparison in PuLP 4."""
 
-    def method(*operands: Any) -> Any:
-        result = getattr(pulp.LpAffineExpression, operator)(*operands)
-        if type(result) in (pulp.LpAffineExpression, pulp.LpConstraint):
-            result.__class__ = subclass_for(type(result))
-        return result
-
-    return method
+    __slots__ = ()
+    __bool__ = _refuse_truth
 
 
 class GuardedExpression(pulp.LpAffineExpression):
     """An `LpAffineExpression` in all but the truth of its comparisons."""
 
     __slots__ = ()
-    __le__ = _marking("__le__", _without_truth)
-    __ge__ = _marking("__ge__", _without_truth)
+
+
+def _guard(operator: str, subclasses: dict[type, type]) -> None:
+    """Give guarded expressions PuLP's own operator, with its result turned into a subclass."""
+
+    def method(*operands: Any) -> Any:
+        result = getattr(pulp.LpAffineExpression, operator)(*operands)
+        if type(result) in subclasses:
+            result.__class__ = subclasses[type(result)]
+        return result
+
+    setattr(GuardedExpression, operator, method)
 
 
 for _name in _ARITHMETIC:
-    setattr(
-        GuardedExpression, f"__{_name}__", _marking(f"__{_name}__", lambda _: GuardedExpression)
+    _guard(f"__{_name}__", {pulp.LpAffineExpression: GuardedExpression})
+for _name in ("__le__", "__ge__"):
+    _guard(
+        _name, {pulp.LpConstraint: GuardedConstraint, pulp.LpAffineExpression: GuardedComparison}
     )
 
 
@@ -64,6 +70,6 @@ def guarded(expression: Any) -> Any:
 
 def unguarded(relation: Any) -> Any:
     """The same comparison, made plain again for PuLP's own use."""
-    if getattr(type(relation), "__bool__", None) is _refuse_truth:
-        relation.__class__ = type(relation).__base__
+    if isinstance(relation, GuardedConstraint | GuardedComparison):
+        relation.__class__ = type(relation).__bases__[0]
     return relation

@@ -23,7 +23,9 @@ from tests.support import (
 @pytest.mark.parametrize("objective", ["length", "bends"])
 @pytest.mark.parametrize("formulation", ["banded", "plain"])
 def test_reference_optima(backend, formulation, objective):
-    for instance, line in small():
+    # The two objectives share the instances on the slow formulation.
+    half = slice(0, None, 2) if objective == "length" else slice(1, None, 2)
+    for instance, line in small()[half] if formulation == "plain" else small():
         result = lbc.solve(instance, backend, objective, formulation=formulation)
         assert (result.status, result.value) == ("optimal", line[objective])
 

@@ -16,7 +16,7 @@ from ortools.sat.python import cp_model
 
 import lbc
 from lbc import Model
-from tests.support import ROOT, reference, small, three_bars
+from tests.support import DEMO, ROOT, reference, small, three_bars
 
 FAULTS = ROOT / "tests" / "solver_faults"
 RULER_65 = 235528
@@ -155,6 +155,42 @@ def test_pulps_cpsat_proves_nothing_of_continuous_variables(solver):
     model.minimize(half)
     with pytest.warns(lbc.DataWarning, match="continuous"):
         assert model.solve().status == "feasible"
+
+
+@pytest.mark.parametrize("solver", [CPSAT])
+def test_pulps_cpsat_proves_nothing_of_fractions(solver):
+    """PuLP rounds each factor. The least lengths with 68 and 66 bends are 1220 and 1235."""
+    model = Model(lbc.read(DEMO), "milp", solver=solver)
+    cap = model.add(1 / 17 * model.total_bends() <= 4)
+    with pytest.warns(lbc.DataWarning, match="fractions"):
+        result = model.solve()
+    assert result.status == "feasible" and result.lower_bound <= 1220 <= result.value
+    model.remove(cap)
+    cap = model.add(2 / 3 * model.total_bends() <= 44)
+    with pytest.raises(lbc.NotApplicable, match="fractions"):
+        model.solve()
+    model.remove(cap)
+    model.add(2 * model.total_bends() <= 3 * 44)
+    result = model.solve()
+    assert (result.status, result.value) == ("optimal", 1235)
+
+
+def test_highs_takes_mip_false_and_then_proves_nothing():
+    instance, line = small("gap")[0]
+    with pytest.warns(lbc.DataWarning, match="'mip' changes what HiGHS proves"):
+        result = lbc.solve(instance, "milp", formulation="plain", options={"mip": False})
+    assert result.status == "feasible" and result.lower_bound <= line["length"]
+    assert lbc.solve(instance, "milp", options={"mip": True}).status == "optimal"
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_coin_cmd_without_a_cbc_on_the_path(monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    if "PULP_CBC_CMD" in AVAILABLE or pulp.COIN_CMD().available():
+        assert lbc.solve(three_bars(), "milp", solver="COIN_CMD").status == "optimal"
+    else:
+        with pytest.raises(lbc.InputError, match=r"pulp\[cbc\]"):
+            lbc.solve(three_bars(), "milp", solver="COIN_CMD")
 
 
 def commands_in(folder):

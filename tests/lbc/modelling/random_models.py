@@ -1,0 +1,163 @@
+"""Random models, each part stated twice: to a `Model`, and as a plain function of a layout."""
+
+import math
+import random
+from fractions import Fraction
+from functools import cache
+from typing import NamedTuple
+
+import lbc
+from lbc import Block
+from lbc_models.problem.internal import geometry_of
+from lbc_models.problem.stacking_graph import stacking_count
+from tests.support import centres, link_scores, with_floats
+
+MOST_LAYOUTS = 150
+
+
+class Facts(NamedTuple):
+    """A layout by the definition: each block's centre, and each link's length and bends."""
+
+    layout: lbc.Layout
+    centre: dict
+    scores: list
+
+    @property
+    def totals(self):
+        return tuple(map(sum, zip(*self.scores, strict=True)))
+
+    def cost(self, objective):
+        length, bends = self.totals
+        return {"length": (length,), "bends": (bends,), "length-then-bends": self.totals}[objective]
+
+
+def facts_of(layout):
+    ids = [bar.id for bar in layout.instance.bars]
+    centre = {(ids[place], block): y for (place, block), y in centres(layout)[0].items()}
+    return Facts(layout, centre, link_scores(layout))
+
+
+@cache
+def case(seed, rounded=False):
+    """A small instance with any mix of the generalisations, and all its layouts."""
+    rng = random.Random(seed)
+    while True:
+        free = rng.random() < 0.3
+        instance = lbc.generate(
+            "random",
+            4 if free else rng.randint(5, 7),
+            seed=rng.getrandbits(32),
+            links=3 if free else rng.randint(5, 8),
+            max_weight=rng.choice([2, 4]),
+            asymmetric=rng.random() < 0.3,
+            free_blocks=int(free),
+            parallel_links=rng.randint(0, 1),
+            hyperlinks=rng.randint(0, 1),
+        ).with_rules(parallel=rng.choice(["fixed", "free", "together"]))
+        g = geometry_of(instance)
+        if 12 <= math.prod(stacking_count(g, bar) for bar in range(g.bar_count)) <= MOST_LAYOUTS:
+            instance = with_floats(instance, seed) if rounded else instance
+            # Where nothing costs anything, every layout is an optimum.
+            return instance, list(map(facts_of, lbc.optima(instance, lambda *_: 0)))
+
+
+class Part(NamedTuple):
+    """An expression, literal or constraint of the model, and its value by a layout's facts."""
+
+    native: object
+    of: object
+
+
+class Maker:
+    """Draws parts for one model. ``used`` collects the kinds."""
+
+    def __init__(self, model, instance, layouts, seed):
+        self.model, self.instance, self.layouts = model, instance, layouts
+        self.rng, self.used = random.Random(seed), set()
+
+    def _kind(self, *kinds):
+        self.used.add(kind := self.rng.choice(kinds))
+        return kind
+
+    def literal(self):
+        model, links = self.model, self.instance.links
+        pairs = [
+            (bar, a, b)
+            for a, one in enumerate(links)
+            for b, other in enumerate(links)
+            for bar in one.bars
+            if a != b and bar in other.bars
+        ]
+        bar, a, b = self.rng.choice(pairs)
+
+        def is_above(facts):
+            return facts.centre[bar, Block("link", a)] > facts.centre[bar, Block("link", b)]
+
+        if self._kind("above", "negation") == "above":
+            return Part(model.above(bar, a, b), is_above)
+        return Part(model.negation(model.above(bar, a, b)), lambda facts: not is_above(facts))
+
+    def measure(self):
+        model, scale = self.model, self.model.scale
+        link = self.rng.randrange(len(self.instance.links))
+        bar = self.rng.choice(self.instance.links[link].bars)
+        match self._kind(*["length", "bends", "centre"] * 3, "total_length", "total_bends"):
+            case "length":
+                return Part(model.length(link), lambda f: f.scores[link][0] * scale)
+            case "bends":
+                return Part(model.bends(link), lambda f: f.scores[link][1])
+            case "centre":
+                block = Block("link", link)
+                return Part(model.centre(bar, link), lambda f: f.centre[bar, block] * scale)
+            case "total_length":
+                return Part(model.total_length(), lambda f: f.totals[0] * scale)
+        return Part(model.total_bends(), lambda f: f.totals[1])
+
+    def expression(self, depth=2):
+        if not depth or self.rng.random() < 0.5:
+            return self.measure()
+        model, (a, b) = self.model, (self.expression(depth - 1) for _ in range(2))
+        match self._kind("maximum", "minimum", "absolute", "sum"):
+            case "maximum":
+                return Part(
+                    model.maximum(a.native, b.native, 3), lambda f: max(a.of(f), b.of(f), 3)
+                )
+            case "minimum":
+                return Part(model.minimum([a.native, b.native]), lambda f: min(a.of(f), b.of(f)))
+            case "absolute":
+                return Part(model.absolute(a.native - b.native), lambda f: abs(a.of(f) - b.of(f)))
+        return Part(2 * a.native - b.native + 1, lambda f: 2 * a.of(f) - b.of(f) + 1)
+
+    def constraint(self):
+        kind = self._kind("literal", "<=", ">=", "==", "between", "not_equal")
+        if kind == "literal":
+            return self.literal()
+        model, (native, of) = self.model, self.expression()
+        one, other = (round(Fraction(of(self.rng.choice(self.layouts)))) for _ in range(2))
+        low, high = sorted((one, other))
+        match kind:
+            case "<=":
+                return Part(native <= low, lambda f: of(f) <= low)
+            case ">=":
+                return Part(native >= high, lambda f: of(f) >= high)
+            case "==":
+                return Part(native == one, lambda f: of(f) == one)
+            case "between":
+                return Part(model.between(native, low, high), lambda f: low <= of(f) <= high)
+        if len({of(facts) for facts in self.layouts}) == 1:
+            one += 1
+        return Part(model.not_equal(native, one), lambda f: of(f) != one)
+
+    def add(self, name=None):
+        """Add a constraint. Gives what `add` returned, and whether a layout meets it."""
+        constraint = self.constraint()
+        if self._kind("always", "always", "only_if") == "always":
+            return Part(self.model.add(constraint.native, name=name), constraint.of)
+        literals = [self.literal() for _ in range(self.rng.randint(1, 2))]
+        only_if = [literal.native for literal in literals]
+        added = self.model.add(constraint.native, name=name, only_if=only_if)
+        return Part(added, lambda f: constraint.of(f) or not all(x.of(f) for x in literals))
+
+
+def meeting(layouts, constraints):
+    return [facts for facts in layouts if all(each.of(facts) for each in constraints)]
