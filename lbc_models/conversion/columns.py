@@ -65,7 +65,7 @@ _LOOKS = {
     "dates": r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d",
     "timestamps": r"1\d{9}(\d{3})?",
 }
-_UNIT_NAMES = ("unit", "units", "currency")
+UNIT_NAMES = ("unit", "units", "currency")
 #: Columns are compared two by two, so only the first few are.
 _MOST_COMPARED = 12
 _CHOOSE = "choose one with --weight, or count the rows with --count-rows"
@@ -106,6 +106,9 @@ def chosen(header: Sequence[object], name: str, flag: str) -> int:
     """The position of a column that the user named."""
     found = [i for i, column in enumerate(header) if str(column) == str(name)]
     found = found or find(header, [name_key(name)])
+    if not found and any(map(str.isdecimal, str(name))):
+        # Statistics offices put a code before the year, as in "Y2020 2020".
+        found = [i for i, column in enumerate(header) if str(name) in str(column).split()]
     if len(found) != 1:
         problem = "several are called" if found else "none is called"
         raise InputError(f"{flag}: {problem} {quote(name)}; there are {listing(header, 30)}")
@@ -297,7 +300,7 @@ def _possible_ends(others: dict[int, Profile], needed: int, is_whole: bool) -> l
     rest = list(others)
     if len(rest) > needed:
         rest = [i for i in rest if not _is_index_or_time(others[i])]
-    unlikely = [i for i in rest if others[i].picks_rows or name_key(others[i].name) in _UNIT_NAMES]
+    unlikely = [i for i in rest if others[i].picks_rows or name_key(others[i].name) in UNIT_NAMES]
     if len(rest) - len(unlikely) >= needed + (1 if is_whole else 0):
         rest = [i for i in rest if i not in unlikely]
     worded = [i for i in rest if not others[i].numeric]
@@ -314,10 +317,12 @@ def _ends_that_share_names(candidates: dict[int, Profile]) -> list[int] | None:
     """The only two columns of words that hold the same names, or the first two of three."""
     worded = [i for i, column in candidates.items() if not column.numeric][:_MOST_COMPARED]
     pairs = list(combinations(worded, 2))
-    # Three rows of three numbers could as well be a matrix.
-    if not worded and len(candidates) == 3 and len(next(iter(candidates.values())).cells) != 3:
+    if not worded and len(candidates) == 3:
         first, second, _ = candidates
-        pairs = [(first, second)]
+        if name_key(f"{candidates[first].name}{candidates[second].name}") in ("od", "ij"):
+            return [first, second]
+        # Three rows of three numbers could as well be a matrix.
+        pairs = [(first, second)] if len(candidates[first].cells) != 3 else []
     cells = {i: column.spread or column.cells for i, column in candidates.items()}
     found = [[i, j] for i, j in pairs if share_names(cells[i], cells[j])]
     return found[0] if len(found) == 1 else None

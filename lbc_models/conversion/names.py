@@ -16,7 +16,7 @@ TOTALS = {
 }
 SHEET_ERROR = r"#(?:N/A|NAME\?|(?:REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC)!)"
 #: As pollsters call the row that counts the people who were asked.
-_POLL_BASE = r"(un)?weighted(base|sample|total|n)?\w{0,20}|base(all\w*|size)?|samplesize"
+_POLL_BASE = r"(un)?weighted(n|(base|sample|total)\w*)?|base(all\w*|size)|samplesize"
 #: Words that say which side of a confusion matrix a label is on.
 _SIDE_WORDS = {
     *("true", "truth", "actual", "act", "gt", "gold", "observed", "obs", "reference", "ref"),

@@ -83,10 +83,10 @@ def read_amounts(
     in_file_order = [shape for shape in np.argsort(firsts).tolist() if given[shape]]
     examples = [(place(*divmod(int(firsts[s]), len(columns))), texts[s]) for s in in_file_order]
     numbers = NumberFormat(examples, grid.delimiter, reading.options.decimal, reading.table.notes)
-    if numbers.unit or numbers.mark != ".":
-        reading.table.record(
-            unit=numbers.unit or reading.table.origin.unit, decimal_mark=numbers.mark
-        )
+    if numbers.unit is not None:
+        reading.table.record(unit=numbers.unit)
+    if numbers.mark != ".":
+        reading.table.record(decimal_mark=numbers.mark)
     values: list[Exact] = [0] * len(texts)
     for shape, (where, text) in zip(in_file_order, examples, strict=True):
         values[shape] = numbers.read(text, where)

@@ -22,6 +22,7 @@ from lbc_models.basics.numbers import Array
 from lbc_models.basics.text import counted, listing, quote
 from lbc_models.conversion import columns, converters
 from lbc_models.conversion.edge_table import EdgeTable
+from lbc_models.conversion.names import name_key
 from lbc_models.errors import InputError, warn
 
 #: Totals are looked for where sources times targets are at most so many.
@@ -142,6 +143,7 @@ class _EdgeList:
         if self._found.weight is not None and not self._reading.options.keep_totals:
             self._skip_total_row()
             self._skip_total_bars()
+        self._warn_of_mixed_units()
         self._add_bars()
         self._add_rows()
 
@@ -219,6 +221,16 @@ class _EdgeList:
                 left_out += [ends.texts[i] for i in sorted(verdict.sure)]
                 self._counts &= ~np.isin(ends.codes, list(verdict.sure))
         note_totals(left_out, self._reading)
+
+    def _warn_of_mixed_units(self) -> None:
+        for i, column in self._others.items():
+            if name_key(column.name) in columns.UNIT_NAMES and not column.numeric:
+                units = [unit for unit in self._body[self._counts].column(i).texts if unit]
+                if len(units) > 1 and self._found.weight is not None and not column.picks_rows:
+                    warn(
+                        f"the column {quote(column.name)} has the units {listing(units)}, but all "
+                        "weights are drawn on one scale; --where picks the rows of one unit"
+                    )
 
     def _add_bars(self) -> None:
         """In order of first appearance. A dropped bar's partners stay."""

@@ -20,6 +20,8 @@ from lbc_models.conversion.names import TOTALS, name_key
 from lbc_models.errors import InputError, warn
 
 _CODE = re.compile(r"(?i)\b(codes?|id|fips|iso)$")
+#: Beside a square matrix, such a row says how many were asked.
+_COUNTS_OF_PEOPLE = ("base", "n", "sample", "respondents")
 _PLACEHOLDERS = {"(blank)", "(empty)", "(Leer)", "(vide)", "(en blanco)", "(leeg)", "(vuoto)"}
 
 
@@ -303,7 +305,10 @@ class _Matrix:
         rows, names = self._labels()
         if not self._is_matched():
             return
-        one_sided = set(rows).symmetric_difference(names) - self._reading.table.doubtful_totals
+        one_sided = set(rows).symmetric_difference(names)
+        doubtful = self._reading.table.doubtful_totals
+        doubtful.update(name for name in one_sided if name_key(name) in _COUNTS_OF_PEOPLE)
+        one_sided -= doubtful
         same_places = [pair for pair in zip(rows, names, strict=False) if one_sided >= set(pair)]
         if same_places:
             row, column = map(quote, same_places[0])

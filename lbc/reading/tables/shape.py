@@ -110,11 +110,17 @@ def edge_header(table: Grid, reading: Reading) -> tuple[list[str], Grid]:
     if _has_row_names(header, body):
         reading.note("the header is one cell short, so the first column numbers the rows")
         return ["", *header], body
-    # pandas writes the names of an index below the levels of the other columns' names.
+    # The ends may be named in a lower row: pandas does so, and so do tables with units there.
     for i, row in enumerate(body.sample[:3] if header[:2] == ["", ""] else ()):
         if any(row.cells[:2]):
-            if all(row.cells) and not any(header[: len(row.cells)]):
-                return row.cells + header[len(row.cells) :], body[i + 1 :]
+            count = next(j for j, name in enumerate(header) if name)
+            has_units = len(body) > i + 1 and all(
+                is_text(row.at(j)) and _holds_numbers(body.sample[i + 1 :], j)
+                for j in range(count, len(row.cells))
+            )
+            if all(row.cells) and (len(row.cells) <= count or has_units):
+                names = row.cells[:count]
+                return names + header[len(names) :], body[i + 1 :]
             break
     return header, body
 

@@ -80,6 +80,7 @@ def test_where_picks_rows(text, options, reading):
         (pandas.DataFrame(EDGES), {"sheet": "1"}, "--sheet does not apply"),
         (pandas.DataFrame(), {}, "no rows"),
         ([1, 2], {}, "row 0: expected a list of cells"),
+        (np.array(3), {}, "two dimensions"),
         (7, {}, "expected a path, an open file, a frame"),
     ],
 )
@@ -267,8 +268,12 @@ def test_other_data():
     rows = list(frame.itertuples(index=False))
     for data in (narrow, grouped, grouped["tonnes"], rows, frame.to_dict("records"), frame[::-1]):
         assert reading_of(loaded(data).instance) == EDGES_READ
-    square = np.diag([1, 2, 3, 4])
-    assert loaded(pandas.DataFrame(square)).instance == lbc.Instance.from_matrix(square)
+    square = np.array([[0, 1, 2, 3], [1, 0, 0, 0], [2, 0, 0, 5], [3, 0, 5, 0]])
+    for data in (square, pandas.DataFrame(square)):
+        assert reading_of(loaded(data).instance) == parts("0-1:1; 0-2:2; 0-3:3; 2-3:5")
+    levels = pandas.MultiIndex.from_tuples([("N", "a"), ("S", "b")])
+    nested = pandas.DataFrame([[1, 2], [3, 4]], index=levels, columns=levels)
+    assert reading_of(loaded(nested).instance) == parts("N a:1; N a-S b:5; S b:4")
     instance = lbc.Instance.from_edges(frame)
     assert reading_of(loaded(instance, drop="A", no_unlinked=True).instance) == parts("B-C:2")
 

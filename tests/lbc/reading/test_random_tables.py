@@ -14,6 +14,8 @@ import pytest
 import lbc
 from lbc.reading.grids import cells, delimited
 from lbc.reading.grids.grid import grid_of
+from lbc.reading.loading import load
+from lbc.reading.options import ReadOptions
 from tests.lbc.reading import test_files, test_guesses
 from tests.lbc.reading.outcomes import read
 from tests.support import ROOT
@@ -117,7 +119,12 @@ def mutated(data, rng):
 def samples():
     endings = ".csv", ".tsv", ".gmt", ".gz", ".parquet"
     found = [(p.read_bytes(), p.suffix) for p in sorted((ROOT / "tests" / "inputs").iterdir())]
-    cases = *test_guesses.TOTALS, *test_guesses.MATRICES, *test_guesses.MEMBERSHIPS
+    cases = (
+        *test_guesses.TOTALS,
+        *test_guesses.EDGES,
+        *test_guesses.MATRICES,
+        *test_guesses.MEMBERSHIPS,
+    )
     return [
         *((data, ending) for data, ending in found if ending in endings and len(data) < 2000),
         *((case.values[0].encode(), ".csv") for case in cases),
@@ -134,8 +141,14 @@ def test_a_damaged_table_is_read_or_refused(write, seed):
         path = write(mutated(data, rng), "data" + ending)
         options = rng.choice([{}, {}, {"sets": True}, {"matrix": True}, {"header": False}])
         options = {**options, **rng.choice([{}, {}, {}, {"drop": "A"}, {"header": False}])}
+        extra = rng.choice([{}, {}, {}, {"where": {"A": 1}}, {"pair_labels": True}])
         try:
-            read(links, nodes=path) if rng.random() < 0.1 else read(path, **options)
+            if rng.random() < 0.1:
+                read(links, nodes=path)
+            else:
+                with warnings.catch_warnings(action="ignore", category=lbc.DataWarning):
+                    by = rng.choice([None, None, None, "A", "to"])
+                    load(path, ReadOptions(**options, **extra), by=by)
             outcomes.add("read")
         except lbc.InputError:
             outcomes.add("refused")
