@@ -58,7 +58,7 @@ class Incumbent:
         return bool(self.slack[bars].any())
 
     def keep_bound(self) -> None:
-        """Remember the present bound. The first prices replace `slack`, and may prove less."""
+        """Remember the present bound, which new prices or a better layout would let fall."""
         self._kept_bound = self.cost_and_bound()[1]
 
     def _excess_at_bars(self) -> Array:

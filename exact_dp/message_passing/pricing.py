@@ -95,6 +95,7 @@ def improve_briefly(incumbent: Incumbent, bars: list[int], clock: Clock) -> None
 def _improve_within(
     incumbent: Incumbent, steps: Steps, clock: Clock, work_a_step: int = WORK_TO_IMPROVE
 ) -> None:
+    incumbent.keep_bound()
     for component in components(incumbent, steps):
         finish_by_tables(incumbent, component, work_a_step * component.step_count, clock)
 

@@ -4,7 +4,7 @@ A component is *crowded* if its bars have too many steps to price.
 """
 
 from itertools import chain
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from exact_dp.message_passing.narrowing import Narrowing
 from exact_dp.message_passing.pricing import batches, coupled_groups, finish, narrow
 from lbc.auto.annealing import anneal_all
 from lbc.auto.by_model import Encodings, finish_by_model, fits_model
-from lbc.auto.exact_cover import finish_by_cover
+from lbc.auto.exact_cover import finish_by_cover, suits_cover
 from lbc.auto.restrictions import adopt, improve_by_flow, improve_by_windows, restricted
 from lbc.auto.slot_bound import limit_by_slots
 from lbc_models.basics.text import listing
@@ -32,10 +32,9 @@ MOST_STEPS = 8_000_000
 LONG_COST, LONG_STEP_ROOM = 2**48, 4
 #: From this many steps on, an exact cover is worth its call to CP-SAT for a lone bar.
 STEPS_FOR_COVER = 50_000
-#: Fewer steps than this are priced in a tenth of a second, too soon for a restriction to help.
-STEPS_FOR_RESTRICTION = 100_000
-#: Free blocks alone are priced so well that windows only delay a proof, up to this many steps.
-STEPS_FOR_FREE_WINDOWS = 3_000_000
+#: Restrictions come first from so many steps on: with a bundle, and without. Fewer steps are priced
+#: so soon that a restriction would only delay the proof. Free blocks alone are priced far better.
+STEPS_FOR_BUNDLES, STEPS_FOR_FREE_BLOCKS = 100_000, 2_000_000
 #: Before prices, windows get one step for so many of the component's. More delays the bound.
 STEPS_A_WINDOW_STEP = 16
 #: The steps that windows get where prices can do no more. This buys a better layout with seconds.
@@ -43,6 +42,13 @@ LAST_WINDOW_STEPS = 4_000_000
 
 #: Components of coupled links, each as its bars.
 Groups: TypeAlias = list[list[int]]
+
+
+class _Sized(NamedTuple):
+    """A component, and the steps of all its bars."""
+
+    bars: list[int]
+    steps: int
 
 
 def solve_decomposed(search: Search, geometry: IntegerGeometry) -> None:
@@ -90,18 +96,35 @@ def _improve_without_model(
 
     Returns what stays open: the parts of the components that were priced, and the crowded ones.
     """
-    sized = [(bars, sum(map(counts.__getitem__, bars))) for bars in groups]
-    if sum(counts.values()) > STEPS_FOR_RESTRICTION:
-        large = [bars for bars, steps in sized if steps > STEPS_FOR_RESTRICTION]
-        _start_well(incumbent, groups, large, clock)
-    sized = [item for item in sized if not _is_finished_by_cover(incumbent, *item, clock)]
-    _try_windows(incumbent, sized, clock)
-    most_steps = _most_steps(incumbent)
-    crowded = [bars for bars, steps in sized if steps > most_steps]
+    g, most_steps = incumbent.geometry, _most_steps(incumbent)
+    sized = [_Sized(bars, sum(map(counts.__getitem__, bars))) for bars in groups]
+    # No restriction does more for such a bar than the plain stacking and the cover do.
+    others = [part for part in sized if not _is_for_cover(g, part)]
+    if _takes_long(g, others):
+        _start_well(incumbent, others, clock)
+    for part in sized:
+        if _is_for_cover(g, part) and not finish_by_cover(incumbent, part.bars[0], clock):
+            others.append(part)
+    slow = [part for part in others if _takes_long(g, [part])]
+    window_steps = sum(min(part.steps, MOST_STEPS) for part in slow) // STEPS_A_WINDOW_STEP
+    improve_by_windows(incumbent, [part.bars for part in slow], window_steps, clock)
+    crowded = [bars for bars, steps in others if steps > most_steps]
     _improve_crowded(incumbent, crowded, counts, clock)
-    listed = [bars for bars, steps in sized if steps <= most_steps and incumbent.is_open(bars)]
+    listed = [bars for bars, steps in others if steps <= most_steps and incumbent.is_open(bars)]
     components = _price_listed(incumbent, listed, counts, clock)
     return components, list(filter(incumbent.is_open, crowded))
+
+
+def _is_for_cover(g: IntegerGeometry, part: _Sized) -> bool:
+    return len(part.bars) == 1 and part.steps > STEPS_FOR_COVER and suits_cover(g, part.bars[0])
+
+
+def _takes_long(g: IntegerGeometry, parts: list[_Sized]) -> bool:
+    """Whether the first prices of these components would keep a layout waiting."""
+    steps = sum(part.steps for part in parts)
+    if steps > STEPS_FOR_FREE_BLOCKS:
+        return True
+    return steps > STEPS_FOR_BUNDLES and any(g.has_parallel_group[p.bars].any() for p in parts)
 
 
 def _most_steps(incumbent: Incumbent) -> int:
@@ -109,34 +132,19 @@ def _most_steps(incumbent: Incumbent) -> int:
     return MOST_STEPS // LONG_STEP_ROOM if is_long else MOST_STEPS
 
 
-def _start_well(incumbent: Incumbent, groups: Groups, large: Groups, clock: Clock) -> None:
+def _start_well(incumbent: Incumbent, parts: list[_Sized], clock: Clock) -> None:
     """A quick layout and bound, and then the best layout with every bundle heaviest lowest."""
-    g = incumbent.geometry
+    g, groups = incumbent.geometry, [part.bars for part in parts]
     is_flow_best = improve_by_flow(incumbent, groups, clock)
-    limit_by_slots(incumbent, large, clock)
+    limit_by_slots(incumbent, groups, clock)
     bundled = [bars for bars in groups if g.has_parallel_group[bars].any()]
     if bundled and not is_flow_best:
         fixed, bars = restricted(incumbent), list(chain.from_iterable(bundled))
         try:
-            parts, counts = coupled_groups(fixed.geometry, fixed.objective, clock, bars)
-            _improve_without_model(fixed, parts, counts, clock)
+            fixed_groups, counts = coupled_groups(fixed.geometry, fixed.objective, clock, bars)
+            _improve_without_model(fixed, fixed_groups, counts, clock)
         finally:
             adopt(incumbent, fixed, bundled)
-
-
-def _is_finished_by_cover(incumbent: Incumbent, bars: list[int], steps: int, clock: Clock) -> bool:
-    return len(bars) == 1 and steps > STEPS_FOR_COVER and finish_by_cover(incumbent, bars[0], clock)
-
-
-def _try_windows(incumbent: Incumbent, sized: list[tuple[list[int], int]], clock: Clock) -> None:
-    """Give windows a share of the time, in the components whose first prices will take long."""
-    groups, all_steps = Groups(), 0
-    for bars, steps in sized:
-        has_bundle = incumbent.geometry.has_parallel_group[bars].any()
-        if steps > (STEPS_FOR_RESTRICTION if has_bundle else STEPS_FOR_FREE_WINDOWS):
-            groups.append(bars)
-            all_steps += min(steps, MOST_STEPS)
-    improve_by_windows(incumbent, groups, all_steps // STEPS_A_WINDOW_STEP, clock)
 
 
 def _price_listed(

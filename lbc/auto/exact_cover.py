@@ -17,6 +17,7 @@ import numpy as np
 from exact_dp.message_passing.incumbent import Incumbent
 from lbc_models.basics.numbers import Array
 from lbc_models.models.formulation import new_solver
+from lbc_models.problem.integer_geometry import IntegerGeometry
 from lbc_models.problem.stacking_graph import free_blocks
 from lbc_models.search.clock import Clock, OutOfTime
 
@@ -32,13 +33,16 @@ Filling: TypeAlias = tuple[int, ...]
 Choices: TypeAlias = dict[int, int]
 
 
-def finish_by_cover(incumbent: Incumbent, bar: int, clock: Clock) -> bool:
-    """Give a bar without coupled links its best stacking, if it suits and the sets are few."""
-    g = incumbent.geometry
+def suits_cover(g: IntegerGeometry, bar: int) -> bool:
+    """Whether a bar has free blocks, and just one chain whose order is fixed."""
     has_two_chains = g.left[bar] < g.right[bar] < g.start[bar + 1]
     has_bundle = g.has_parallel_group[bar] or g.has_unbroken_bundle[bar]
-    if has_two_chains or has_bundle or not g.has_free_blocks[bar]:
-        return False
+    return bool(g.has_free_blocks[bar]) and not (has_two_chains or has_bundle)
+
+
+def finish_by_cover(incumbent: Incumbent, bar: int, clock: Clock) -> bool:
+    """Give a suitable bar without coupled links its best stacking, if the fillings are few."""
+    g = incumbent.geometry
     free = g.height[g.start[bar] : g.left[bar]]
     factor = int(np.gcd.reduce(free))
     if free.sum() > factor * MOST_HEIGHTS:

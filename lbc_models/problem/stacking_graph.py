@@ -83,12 +83,11 @@ def _strands(geometry: IntegerGeometry, bar: int) -> list[Strand]:
 
 
 def _pattern(g: IntegerGeometry, bar: int, strands: list[Strand]) -> Pattern:
-    has_unbroken = g.has_unbroken_bundle[bar]
+    if not (g.has_parallel_group[bar] or g.has_unbroken_bundle[bar] or g.restriction):
+        return tuple([(_SINGLE,) * len(strand) for strand in strands])
 
     def described(group: list[int]) -> _Group:
-        if len(group) == 1 and not has_unbroken:
-            return _SINGLE
-        first, last = g.touches_next[[group[0], group[-1]]].tolist()
+        first, last = bool(g.touches_next[group[0]]), bool(g.touches_next[group[-1]])
         return _Group(len(group), bool(g.link[group[0]] >= 0), first, last)
 
     return tuple(tuple(map(described, strand)) for strand in strands)
@@ -176,6 +175,11 @@ def _strand_shape(groups: tuple[_Group, ...]) -> tuple[_Shape, Array, Array]:
 
     The nodes of a group are its subsets as bits. Its full set is the next group's empty one.
     """
+    if set(groups) == {_SINGLE}:
+        # Most strands are a path, which needs none of the work below.
+        nodes = np.arange(len(groups) + 1)
+        tail = nodes[:-1]
+        return _Shape(tail, nodes[1:], tail, np.zeros_like(tail), tail), nodes, nodes
     steps, counts, is_open = list[Array](), [0], [True]
     for group, alike in groupby(groups):
         repeats, full = len(list(alike)), 2**group.size - 1

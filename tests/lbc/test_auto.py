@@ -46,7 +46,7 @@ def route(request, monkeypatch):
         monkeypatch.setattr(messages, "VALUES_AT_ONCE", 1)
         monkeypatch.setattr(pricing, "STEPS_A_BATCH", 1)
     if request.param in ("restrictions", "some crowded"):
-        monkeypatch.setattr(decomposition, "STEPS_FOR_RESTRICTION", 0)
+        monkeypatch.setattr(decomposition, "STEPS_FOR_FREE_BLOCKS", 0)
     monkeypatch.setattr(restrictions, "ROUND_STEPS", 0)
     monkeypatch.setattr(restrictions, "WIDEST", 2)
     monkeypatch.setattr(decomposition, "STEPS_A_WINDOW_STEP", 1)
