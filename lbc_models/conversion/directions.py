@@ -90,10 +90,10 @@ def rising_weights(entries: list[Entry]) -> list[Exact]:
     return [entries[0][0]] if len(entries) == 1 else sorted(weight for weight, _ in entries)
 
 
-def passes_on(rows: Rows, middle: set[str]) -> bool:
-    """Whether one of the middle bars both receives and sends more than nothing."""
+def passes_on(rows: Rows) -> bool:
+    """Whether some bar both receives and sends more than nothing."""
     sending, receiving = set(), set()
-    for (source, target), entries in rows.items() if middle else ():
+    for (source, target), entries in rows.items():
         if any(weight for weight, _ in entries):
             if source in receiving or target in sending:
                 return True

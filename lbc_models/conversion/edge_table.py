@@ -3,7 +3,6 @@
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from dataclasses import replace
 from functools import reduce
 from operator import itemgetter
 from typing import Any
@@ -14,8 +13,6 @@ from lbc_models.conversion import directions
 from lbc_models.conversion.directions import BothWays, Entry, Pair, rising_weights
 from lbc_models.conversion.names import name_key, warn_about_names
 from lbc_models.errors import InputError
-from lbc_models.problem.instance_file import origin_fields
-from lbc_models.problem.parts import Origin
 
 BOTH_WAYS = ("once", "sum", "ends", "arrows")
 REPEATS = ("sum", "keep")
@@ -43,8 +40,8 @@ class EdgeTable:
         self.summed_pairs: set[Pair] = set()
         #: Pairs whose way back is given as zero, though it has no row: a matrix has too many.
         self.answered_by_zero: list[Pair] = []
-        #: What the reader found. `documents` adds what the rows show.
-        self.origin = Origin()
+        #: What the reader found, as the instance file has it. `documents` adds what the rows show.
+        self.origin: dict[str, Any] = {"selected": {}}
         #: Whether the file says that its rows have a direction, or that they have none.
         self.declared_directed: bool | None = None
         #: Whether the ways back of edges that run both ways were left out.
@@ -55,10 +52,6 @@ class EdgeTable:
         #: The bars whose unlinked blocks hold a self-loop, and those that hold anything else.
         self.with_loop: set[str] = set()
         self.with_own_value: set[str] = set()
-
-    def record(self, **found: Any) -> None:
-        """Set fields of the origin."""
-        self.origin = replace(self.origin, **found)
 
     def declare(self, name: str, place: str, **style: str) -> None:
         """Add a bar from a list of nodes, where a name may stand only once."""
@@ -171,7 +164,7 @@ class EdgeTable:
         self.doubtful_totals |= part.doubtful_totals
         self.notes += part.notes
         self.weight_name = part.weight_name
-        self.origin = replace(part.origin, selected=self.origin.selected)
+        self.origin = part.origin | {"selected": self.origin["selected"]}
 
     def drop(self, names: Collection[str]) -> None:
         """Leave out bars, and their links. A hyperlink keeps its other bars."""
@@ -208,17 +201,17 @@ class EdgeTable:
         links = [
             part.links_by_ends(self.notes) if mode == "ends" else part.links(mode) for part in parts
         ]
-        origin = replace(
-            self._directed_origin(pairs, mode, is_chosen=both_ways is not None),
-            diagonal=any(not part.with_loop.isdisjoint(part.bars) for part in parts)
-            and all(part.with_own_value.isdisjoint(part.bars) for part in parts),
-        )
+        origin = self.origin | self._direction(pairs, mode, is_chosen=both_ways is not None)
+        origin["directions_summed"] = mode == "sum" and pairs.count > 0
+        has_loops = any(not part.with_loop.isdisjoint(part.bars) for part in parts)
+        has_others = any(not part.with_own_value.isdisjoint(part.bars) for part in parts)
+        origin["diagonal"] = has_loops and not has_others
         return [
             {
                 "axis_label": self._axis_label(),
                 "bars": list(part.bars.values()),
                 "links": of_part + part.finished_links,
-                "origin": origin_fields(replace(origin, selected=part.origin.selected)),
+                "origin": origin | {"selected": part.origin["selected"]},
             }
             for part, of_part in zip(parts, links, strict=True)
         ]
@@ -236,7 +229,7 @@ class EdgeTable:
         return {pair for pair in self.summed_pairs if pair in self.rows}
 
     def _note_repeats(self, pairs: set[Pair]) -> None:
-        if columns := self.origin.summed_over:
+        if columns := self.origin.get("summed_over"):
             self.notes.append(
                 f"summed the rows across {listing(columns)}; --where COLUMN=VALUE picks some of "
                 "them, and --repeats keep makes parallel links"
@@ -262,14 +255,13 @@ class EdgeTable:
             )
         return mode
 
-    def _directed_origin(self, pairs: BothWays, mode: str, is_chosen: bool) -> Origin:
-        """The origin, with what the rows show about direction."""
-        origin = replace(self.origin, directions_summed=mode == "sum" and pairs.count > 0)
+    def _direction(self, pairs: BothWays, mode: str, is_chosen: bool) -> dict[str, Any]:
+        """The keys of the origin that tell which way the rows run."""
         counted_once = mode == "once" and (is_chosen or pairs.count > 0)
         shows_directions = mode in ("ends", "arrows")
         is_undirected = counted_once or (self.declared_directed is False and not shows_directions)
         if is_undirected or not self.rows:
-            return origin
+            return {}
         sources, targets = self.sides()
         middle = sources & targets
         has_stages = bool(middle) and middle < sources and middle < targets
@@ -279,14 +271,14 @@ class EdgeTable:
             or pairs.differs_by_direction(self.bars)
             or (has_stages and directions.is_conserved(self.rows, middle))
         )
-        return replace(
-            origin,
-            directed=directed,
-            # With "ends", a bar is only as tall as what it sends.
-            passes_on=directed and mode != "ends" and directions.passes_on(self.rows, middle),
-            senders=tuple(name for name in self.bars if name in sources and name not in targets),
-            receivers=tuple(name for name in self.bars if name in targets and name not in sources),
-        )
+        # With "ends", a bar is only as tall as what it sends.
+        may_pass_on = directed and bool(middle) and mode != "ends"
+        return {
+            "directed": directed,
+            "passes_on": may_pass_on and directions.passes_on(self.rows),
+            "senders": [name for name in self.bars if name in sources and name not in targets],
+            "receivers": [name for name in self.bars if name in targets and name not in sources],
+        }
 
     def _pairs(self) -> Iterator[tuple[Pair, list[Entry], list[Entry]]]:
         """Each pair once, as it first appears, with its entries that way and back."""

@@ -345,13 +345,13 @@ def document_of(content: Content, bars: Sequence[Bar], links: Sequence[Link]) ->
     if styled or any(key in document for key in _KEYS_SINCE_2):
         document["version"] = 2
     if content.origin != Origin():
-        document["origin"] = origin_fields(content.origin)
+        document["origin"] = _origin_fields(content.origin)
     if "origin" in document or any("group" in style for style in content.bar_styles.values()):
         document["version"] = 3
     return document
 
 
-def origin_fields(origin: Origin) -> dict[str, Any]:
+def _origin_fields(origin: Origin) -> dict[str, Any]:
     """An origin as the instance file has it: only the fields that differ from the default."""
     default = vars(Origin())
     fields = {key: value for key, value in vars(origin).items() if value != default[key]}

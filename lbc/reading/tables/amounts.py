@@ -84,9 +84,9 @@ def read_amounts(
     examples = [(place(*divmod(int(firsts[s]), len(columns))), texts[s]) for s in in_file_order]
     numbers = NumberFormat(examples, grid.delimiter, reading.options.decimal, reading.table.notes)
     if numbers.unit is not None:
-        reading.table.record(unit=numbers.unit)
+        reading.table.origin["unit"] = numbers.unit
     if numbers.mark != ".":
-        reading.table.record(decimal_mark=numbers.mark)
+        reading.table.origin["decimal_mark"] = numbers.mark
     values: list[Exact] = [0] * len(texts)
     for shape, (where, text) in zip(in_file_order, examples, strict=True):
         values[shape] = numbers.read(text, where)

@@ -261,7 +261,7 @@ class _EdgeList:
             keys = [self._sources, self._targets, *([] if split is None else [split.cells])]
             codes, firsts = group_rows([key.codes[rows] for key in keys])
             across = summed_over(self._body, others, rows, rows[firsts][codes])
-            reading.table.record(summed_over=tuple(across))
+            reading.table.origin["summed_over"] = across
 
     def _add_to(self, table: EdgeTable, rows: Array, styles: dict[str, Column]) -> None:
         """Rows that differ in nothing but their weight are summed here, unless repeats are kept."""

@@ -52,7 +52,7 @@ def select(header: list[str], body: Grid, reading: Reading) -> Selection:
     if selected and not rows.any():
         wanted = " and ".join(f"{quote(v)} under {quote(name)}" for name, v in selected.items())
         raise InputError(f"--where: no row has {wanted}")
-    reading.table.record(selected=tuple(selected.items()))
+    reading.table.origin["selected"] = selected
     if reading.by is None:
         return Selection(used, rows, None)
     position = columns.chosen(header, reading.by, "--by")
@@ -110,9 +110,7 @@ def panel_rows(split: Split, rows: Array, reading: Reading) -> Iterator[tuple[Ed
     for code in present:
         value = str(texts[code]) or "(blank)"
         panel = reading.panels[value] = EdgeTable()
-        panel.record(
-            selected=tuple({**dict(reading.table.origin.selected), split.name: value}.items())
-        )
+        panel.origin["selected"] = reading.table.origin["selected"] | {split.name: value}
         yield panel, np.flatnonzero(rows & (codes == code))
 
 
