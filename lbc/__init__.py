@@ -19,6 +19,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from lbc.charting.chart import LinkedBarChart, chart
     from lbc.checking import certify, check
     from lbc.crosschecking import campaign, crosscheck
     from lbc.drawing.output import plot, plot_comparison, save
@@ -63,6 +64,7 @@ __all__ = [
     "Instance",
     "Layout",
     "Link",
+    "LinkedBarChart",
     "Model",
     "NotApplicable",
     "Result",
@@ -71,6 +73,7 @@ __all__ = [
     "Verdict",
     "campaign",
     "certify",
+    "chart",
     "check",
     "crosscheck",
     "generate",
@@ -91,6 +94,7 @@ __all__ = [
 #: Where each name is defined. A module loads when one of its names is first used, because loading
 #: them all takes longer than most solves do.
 _HOMES = {
+    "lbc.charting.chart": ("LinkedBarChart", "chart"),
     "lbc.checking": ("certify", "check"),
     "lbc.crosschecking": ("campaign", "crosscheck"),
     "lbc.drawing.output": ("plot", "plot_comparison", "save"),

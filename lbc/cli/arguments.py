@@ -8,6 +8,7 @@ from lbc import __version__
 from lbc_models.basics.text import printable
 
 COMMANDS = {
+    "chart": "draw a chart that can be read, choosing its order and what to leave out",
     "solve": "find the best stacking, and draw it",
     "draw": "draw a saved result",
     "check": "verify a result with the independent checker",
@@ -27,12 +28,13 @@ class _Parser(ArgumentParser):
 class _CommandParser(_Parser):
     """It loads its command only once that is chosen, so that no command waits for the others."""
 
-    def parse_known_args(self, *args: Any, **kwargs: Any) -> Any:
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
         if self.get_default("run") is None:
             command = import_module(f"lbc.cli.commands.{self.get_default('command')}")
             command.add_flags(self)
             self.set_defaults(run=command.run)
-        return super().parse_known_args(*args, **kwargs)
+        self.set_defaults(words=list(args))
+        return super().parse_known_args(args, namespace)
 
 
 def parser() -> ArgumentParser:

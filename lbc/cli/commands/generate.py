@@ -27,7 +27,7 @@ def add_flags(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     require_outputs(arguments.output, (".json",))
-    others = ("command", "run", "output", "unlinked_blocks", "parallel")
+    others = ("command", "run", "words", "output", "unlinked_blocks", "parallel")
     instance = lbc.generate(**{k: v for k, v in vars(arguments).items() if k not in others})
     instance = instance.with_rules(unlinked=arguments.unlinked_blocks, parallel=arguments.parallel)
     for path in arguments.output:

@@ -1,25 +1,28 @@
 """The solve command."""
 
+import time
 from argparse import ArgumentParser, Namespace
 
 import lbc
 from lbc.cli.common import FILE_HELP, add_objective_flag, note
-from lbc.cli.input import add_reading_flags, read_instance
+from lbc.cli.input import add_reading_flags, read_options
 from lbc.cli.model import add_model_flags, model_choices
 from lbc.cli.order import add_order_flags, order_choices
 from lbc.cli.output import add_output_flags, report, require_drawable, require_outputs
 from lbc.drawing.output import ENDINGS
+from lbc.reading.loading import Loaded, load
 from lbc.solving import METHODS
 
 
-def add_flags(parser: ArgumentParser) -> None:
+def add_flags(parser: ArgumentParser, needs_output: bool = False) -> None:
     add = parser.add_argument
     add("file", help=FILE_HELP)
     add("--method", choices=METHODS, default="auto", help="default: auto")
     add_objective_flag(parser)
     add("--time-limit", type=float, metavar="S", help="stop after S seconds with the best so far")
     add("--certify", action="store_true", help="attach a proof that lbc check can verify")
-    add_output_flags(parser)
+    add("--by", metavar="COLUMN", help="a panel for each value of this column, such as a year")
+    add_output_flags(parser, required=needs_output)
     add_order_flags(parser)
     add_reading_flags(parser)
     add_model_flags(parser)
@@ -28,28 +31,48 @@ def add_flags(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     require_outputs(arguments.output, ENDINGS, arguments.file, arguments.nodes)
-    instance, ordering = read_instance(arguments.file, arguments), order_choices(arguments)
-    require_drawable(instance, arguments)
-    solving = {
-        key: getattr(arguments, key) for key in ("method", "objective", "time_limit", "solver")
-    }
-    solving |= model_choices(arguments)
-    if ordering:
-        result = lbc.solve_order(instance, **ordering, **solving)
-    else:
-        result = lbc.solve(instance, **solving)
-    if arguments.certify:
-        limit = arguments.time_limit
-        try:
-            if result.interrupted:
-                raise KeyboardInterrupt
-            solved = result
-            result = lbc.certify(result, None if limit is None else max(0, limit - result.seconds))
-            if solved.status == "optimal" and result.status != "optimal" and not result.better:
-                note(
-                    "the solver says optimal, but the certificate ran out of cases and proves less"
-                )
-        except (lbc.NotApplicable, TimeoutError, KeyboardInterrupt) as reason:
-            note(f"no certificate is attached: {str(reason) or 'interrupted'}")
-    report(result, arguments)
+    solve_and_report(load(arguments.file, read_options(arguments), by=arguments.by), arguments)
     return 0
+
+
+def solve_and_report(loaded: Loaded, arguments: Namespace, advise: bool = True) -> None:
+    """Solve the instance or its panels as the flags say, and write the outputs."""
+    for text in loaded.instance.notes:
+        note(text)
+    instances = [
+        instance.with_rules(unlinked=arguments.unlinked_blocks, parallel=arguments.parallel)
+        for instance in loaded.panels.values() or [loaded.instance]
+    ]
+    for instance in instances:
+        require_drawable(instance, arguments)
+    results = _solved(instances, arguments)
+    if arguments.certify:
+        started = time.monotonic() - max(result.seconds for result in results)
+        results = [_certified(result, arguments.time_limit, started) for result in results]
+    shown = dict(zip(loaded.panels, results, strict=True)) if loaded.panels else results[0]
+    report(shown, arguments, advise)
+
+
+def _solved(instances: list[lbc.Instance], arguments: Namespace) -> list[lbc.Result]:
+    keys = ("method", "objective", "time_limit", "solver")
+    solving = {key: getattr(arguments, key) for key in keys} | model_choices(arguments)
+    ordering = order_choices(arguments)
+    if ordering or len(instances) > 1:
+        return lbc.solve_order(instances, **(ordering or {"order": "given"}), **solving)
+    return [lbc.solve(instances[0], **solving)]
+
+
+def _certified(result: lbc.Result, limit: float | None, started: float) -> lbc.Result:
+    """The result with a certificate; or as it is, with a note on why it has none."""
+    if result.interrupted:
+        note("no certificate is attached: interrupted")
+        return result
+    left = None if limit is None else max(0, started + limit - time.monotonic())
+    try:
+        certified = lbc.certify(result, left)
+    except (lbc.NotApplicable, TimeoutError, KeyboardInterrupt) as reason:
+        note(f"no certificate is attached: {str(reason) or 'interrupted'}")
+        return result
+    if result.status == "optimal" and certified.status != "optimal" and not certified.better:
+        note("the solver says optimal, but the certificate ran out of cases and proves less")
+    return certified

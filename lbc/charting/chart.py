@@ -1,0 +1,152 @@
+"""`chart`: from any data to a chart that is fit to publish."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import IO, TYPE_CHECKING, Any, Unpack
+
+from lbc.charting.choices import choose
+from lbc.drawing.output import notebook_png, plot, save
+from lbc.drawing.style import Style, StyleKeywords
+from lbc.ordering.reorder import solve_order
+from lbc.reading.options import ReadKeywords
+from lbc_models.basics.files import PathLike
+from lbc_models.basics.numbers import Number
+from lbc_models.errors import InputError
+from lbc_models.problem.result import Result
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_ORDER_KEYWORDS = (
+    *("order", "pitch", "pins", "left_of", "sources_first", "seed", "steps", "time_limit"),
+)
+
+
+class ChartKeywords(ReadKeywords, StyleKeywords, total=False):
+    """The keywords of `read`, `plot` and `solve_order`."""
+
+    order: str
+    pitch: Number | None
+    pins: Mapping[str, int] | None
+    left_of: Iterable[tuple[str, str]] | None
+    sources_first: bool
+    seed: int
+    steps: int | None
+    time_limit: float | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LinkedBarChart:
+    """What `chart` made. It shows itself in a notebook.
+
+    Attributes
+    ----------
+    choices : dict
+        The keywords that `chart` chose. Pass one to `chart` to override it.
+    panels : dict of str to Result
+        With ``by``, a result for each value of that column. Otherwise empty.
+    """
+
+    choices: dict[str, Any]
+    _shown: Result | dict[str, Result]
+    _look: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def panels(self) -> dict[str, Result]:
+        return {} if isinstance(self._shown, Result) else dict(self._shown)
+
+    @property
+    def result(self) -> Result:
+        """The solved chart. A chart with panels has one in `panels` for each."""
+        if not isinstance(self._shown, Result):
+            raise InputError("this chart has a result for each panel; they are in .panels")
+        return self._shown
+
+    def save(
+        self,
+        path: PathLike | IO[Any],
+        *,
+        format: str | None = None,
+        **look: Unpack[StyleKeywords],
+    ) -> None:
+        """Write the chart, as `lbc.save` does.
+
+        Parameters
+        ----------
+        path : path or file
+        format : str, optional
+            For an open file, such as "svg".
+        **look
+            Keywords of `lbc.plot`, which replace the chart's own.
+        """
+        save(self._shown, path, format=format, **{**self._look, **look})
+
+    def plot(self, ax: "Axes | Iterable[Axes] | None" = None, **look: Unpack[StyleKeywords]) -> Any:
+        """Draw the chart with matplotlib, as `lbc.plot` does.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, or one for each panel, optional
+        **look
+            Keywords of `lbc.plot`, which replace the chart's own.
+
+        Returns
+        -------
+        matplotlib.axes.Axes, or a list with one for each panel
+        """
+        shown: Any = self._shown
+        axes: Any = ax
+        return plot(shown, axes, **{**self._look, **look})
+
+    def _repr_png_(self) -> bytes | None:
+        return notebook_png(self._shown, Style(**self._look))
+
+    def __repr__(self) -> str:
+        choices = ", ".join(f"{name}={value!r}" for name, value in self.choices.items())
+        return f"<LinkedBarChart: {choices}>"
+
+
+def chart(
+    data: Any, *, by: str | None = None, fold: bool = True, **options: Unpack[ChartKeywords]
+) -> LinkedBarChart:
+    """Make a chart that can be read, with the choices that an expert would make.
+
+    It orders the bars, folds away light links and small bars until the chart can be read, and
+    shows direction where there is room. The caption says what is shown.
+
+    Parameters
+    ----------
+    data : path, open file, pandas or polars frame, networkx graph, or Instance
+    by : str, optional
+        Draw a panel for each value of this column, all with the same bars, order and scale.
+    fold : bool
+        Whether `chart` may leave out bars, links and unlinked blocks.
+    **options
+        Any keyword of `read` or `plot`, and those of `solve_order` from ``order`` to
+        ``time_limit``. Each overrides what `chart` would choose.
+
+    Returns
+    -------
+    LinkedBarChart
+
+    Examples
+    --------
+    >>> zigzag = chart([("A", "C", 3), ("B", "D", 2), ("C", "B", 1)])
+    >>> zigzag.choices["order"], zigzag.result.order.crossings
+    ('length', 0)
+    """
+    for name in options.keys() - ChartKeywords.__optional_keys__:
+        raise TypeError(f"chart() got an unexpected keyword argument {name!r}")
+    given = {name: value for name, value in options.items() if value is not None}
+    style = Style(**_only(given, StyleKeywords.__optional_keys__))
+    chosen, loaded = choose(data, given | {"by": by, "fold": fold}, style)
+    ordering = _only(chosen | given, _ORDER_KEYWORDS)
+    look = vars(style) | _only(chosen, StyleKeywords.__optional_keys__)
+    if not loaded.panels:
+        return LinkedBarChart(chosen, solve_order(loaded.instance, **ordering), look)
+    results = solve_order(list(loaded.panels.values()), **ordering)
+    return LinkedBarChart(chosen, dict(zip(loaded.panels, results, strict=True)), look)
+
+
+def _only(options: Mapping[str, Any], names: Iterable[str]) -> dict[str, Any]:
+    return {name: options[name] for name in names if name in options}

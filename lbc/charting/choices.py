@@ -1,0 +1,116 @@
+"""The rules by which `chart` chooses its options. An option that the user set is left alone."""
+
+from collections.abc import Mapping
+from dataclasses import fields
+from functools import partial
+from typing import Any, NamedTuple
+
+from lbc.charting.natural_order import natural_order
+from lbc.charting.readable_folding import (
+    COLORED_BARS,
+    LINK_LIMITS,
+    Options,
+    can_be_read,
+    has_sources_and_targets,
+    readable_folding,
+)
+from lbc.drawing.legibility import legibility
+from lbc.drawing.style import Style
+from lbc.drawing.wording import bar_names
+from lbc.ordering.reorder import SEARCHED_ORDERS, quick_order
+from lbc.reading.loading import Loaded, load
+from lbc.reading.options import ReadOptions
+from lbc_models.problem.instance import Instance
+from lbc_models.problem.internal import geometry_of
+from lbc_models.problem.layout import Layout
+
+FOLDING_OPTIONS = ("top", *LINK_LIMITS, "no_unlinked")
+#: The effort of the search for an order. It mostly proves 12 bars, in a third of a second.
+ORDER_STEPS = 3000
+
+
+class Choices(NamedTuple):
+    """The options that were chosen, and the data as they and the user's leave it."""
+
+    options: Options
+    loaded: Loaded
+
+
+def choose(data: Any, given: Mapping[str, Any], style: Style) -> Choices:
+    """Read the data, and choose what the user left open.
+
+    ``given`` has the options that the user set: ``by``, ``fold``, and keywords of `read`,
+    `solve_order` and `plot`.
+    """
+    reading = {key.name: given[key.name] for key in fields(ReadOptions) if key.name in given}
+    limits = {name: reading.pop(name) for name in FOLDING_OPTIONS if name in reading}
+    whole = load(data, ReadOptions(**reading), by=given.get("by"), guesses_pairs=True)
+
+    is_readable = partial(can_be_read, ordered=partial(_roughly_ordered, given=given), style=style)
+    if given.get("fold", True):
+        limits = readable_folding(whole, limits, is_readable)
+    shown = whole.folded(**limits)
+    options = {"pair_labels": whole.labels_paired, **limits}
+
+    if "both_ways" not in given and (arrows := with_direction(whole, shown, limits, given, style)):
+        shown, options["both_ways"] = arrows, "arrows"
+    options |= bar_order(shown.instance, given) | colors(shown.instance)
+    chosen = {k: v for k, v in options.items() if k not in given and v not in (None, False)}
+    return Choices(chosen, shown)
+
+
+def bar_order(instance: Instance, given: Mapping[str, Any]) -> Options:
+    """The bars' own order if they have one, and else the order with the shortest links."""
+    has_groups = any(bar.group is not None for bar in instance.bars)
+    is_constrained = has_groups or any(given.get(k) for k in ("pins", "left_of", "sources_first"))
+    if "order" not in given and "pitch" not in given and not has_groups:
+        natural = natural_order(bar_names(instance))
+        if natural and natural == sorted(natural):
+            return {"order": "given"}
+        if natural and not is_constrained:
+            pins = {instance.bars[bar].id: place for place, bar in enumerate(natural)}
+            return {"order": "given", "pins": pins}
+    order = given.get("order", "length")
+    if order not in SEARCHED_ORDERS:
+        return {"order": order}
+    return {
+        "order": order,
+        "sources_first": not is_constrained and has_sources_and_targets(instance),
+        "steps": None if "time_limit" in given else ORDER_STEPS,
+    }
+
+
+def with_direction(
+    whole: Loaded, shown: Loaded, limits: Options, given: Mapping[str, Any], style: Style
+) -> Loaded | None:
+    """The chart with arrows, if the data has a direction and the same pairs stay readable."""
+    if not whole.instance.origin.directed or whole.with_arrows is None:
+        return None
+    has_lost_links = any(limits.get(key) is not None for key in LINK_LIMITS)
+    if has_lost_links and whole.instance.origin.directions_summed:
+        return None
+    arrows = whole.with_arrows().folded(**limits)
+    ordered = _roughly_ordered(arrows.instance, given)
+    links_have_doubled = geometry_of(ordered).link_count > geometry_of(shown.instance).link_count
+    if links_have_doubled and not can_be_read(ordered, lambda same: same, style):
+        return None
+    return arrows if legibility(Layout(ordered), style).arrowheads_have_room else None
+
+
+def colors(instance: Instance) -> Options:
+    """Of many bars, the tallest keep a colour; unless the data has colours or groups."""
+    has_own = any(bar.color or bar.group is not None for bar in instance.bars)
+    has_own = has_own or any(link.color for link in instance.links)
+    is_many = len(instance.bars) > COLORED_BARS
+    return {"color_by": "main"} if is_many and not has_own else {}
+
+
+def _roughly_ordered(instance: Instance, given: Mapping[str, Any]) -> Instance:
+    """A quick order to judge by. It ignores the user's pins, whose bars may be folded away."""
+    chosen = bar_order(instance, given)
+    sources_first = given.get("sources_first", chosen.get("sources_first", False))
+    sources_first = sources_first and has_sources_and_targets(instance)
+    (ordered,) = quick_order(
+        [instance], chosen["order"], pins=chosen.get("pins"), sources_first=sources_first
+    )
+    return ordered

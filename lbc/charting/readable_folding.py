@@ -1,0 +1,126 @@
+"""Folding a chart no further than it takes to read it."""
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache
+from typing import Any
+
+from lbc.drawing.legibility import legibility
+from lbc.drawing.style import Style
+from lbc.reading.loading import Loaded
+from lbc_models.problem.crossings import count_crossings, spans
+from lbc_models.problem.instance import Instance
+from lbc_models.problem.internal import geometry_of
+from lbc_models.problem.layout import Layout
+
+#: With more bars than this, their names no longer fit across a page.
+MOST_BARS = 40
+#: How many of the tallest bars are tried next, with all their links. That suits sparse networks.
+FEWER_BARS = (30, 20)
+#: How many are tried after that, also with fewer links.
+FEWEST_BARS = (12, 10, 8, 6)
+#: A chart with fewer bars than this loses light links before it loses any bar.
+FEW_BARS = 20
+#: How many links for each bar are tried, besides each bar's main partners.
+LINKS_A_BAR = (2.5, 2, 1.5, 1)
+MAIN_PARTNERS = 2
+#: Past this many links for each bar, a chart is a tangle in any order, so none is sought.
+MOST_LINKS_A_BAR = 4
+#: With so few crossings for each link, the eye follows the lines and needs no names.
+FEW_CROSSINGS = 0.5
+#: With up to so many, it needs this share of the blocks to hold their partner's name.
+MOST_CROSSINGS, LEAST_NAMED_SHARE = 1.5, 0.5
+#: Colours tell so many bars apart. With more, a greater share of the blocks must hold a name.
+COLORED_BARS, LEAST_NAMED_SHARE_WITHOUT_COLORS = 12, 0.75
+#: Where sources stand apart from targets, about half of all pairs of links must cross. They run
+#: side by side in one direction, so a reader bears more of them.
+MOST_CROSSINGS_BETWEEN_SIDES = 3
+#: Links that make up less of the bars than this are too thin to see.
+LEAST_LINKED_SHARE = 1 / 3
+
+LINK_LIMITS = ("top_links", "top_partners", "min_weight")
+
+Options = dict[str, Any]
+
+
+def readable_folding(
+    whole: Loaded, given: Mapping[str, Any], is_readable: Callable[[Instance], bool]
+) -> Options:
+    """The first folding that can be read, from the mildest on; or else the strongest.
+
+    ``given`` has the folding options that the user set. Every candidate keeps to them.
+    """
+
+    @cache
+    def tallest(top: int | None, no_unlinked: bool) -> Instance:
+        return whole.instance.folded(top=top, no_unlinked=no_unlinked, merge_equal=whole.is_of_sets)
+
+    def folded(top: int | None, links: Options, no_unlinked: bool) -> Instance:
+        return tallest(top, no_unlinked).folded(**links, no_unlinked=no_unlinked)
+
+    has_huge_diagonal = diagonal_dwarfs_the_rest(whole.instance)
+    for top, links in _candidates(whole.instance, given, lambda top: tallest(top, False)):
+        no_unlinked = given.get("no_unlinked")
+        if no_unlinked is None:
+            no_unlinked = has_huge_diagonal or links_are_dwarfed(folded(top, links, False))
+        if is_readable(folded(top, links, no_unlinked)):
+            break
+    return {"top": top, **links, "no_unlinked": no_unlinked}
+
+
+def _candidates(
+    whole: Instance, given: Mapping[str, Any], tallest: Callable[[int | None], Instance]
+) -> Iterator[tuple[int | None, Options]]:
+    """How many bars to keep, and which links: first fewer links, and only then fewer bars."""
+    given_links = {k: given[k] for k in LINK_LIMITS if k in given}
+    bar_count = geometry_of(whole).bar_count
+    if "top" in given:
+        tops = [given["top"]]
+    else:
+        tops = [None] if bar_count <= MOST_BARS else []
+        tops += [top for top in (*FEWER_BARS, *FEWEST_BARS) if top < bar_count]
+    for top in tops:
+        yield top, given_links
+        g = geometry_of(tallest(top))
+        if given_links or (g.bar_count >= FEW_BARS and "top" not in given):
+            continue
+        for count in (round(share * g.bar_count) for share in LINKS_A_BAR):
+            if count < g.link_count:
+                yield top, {"top_links": count, "top_partners": MAIN_PARTNERS}
+
+
+def diagonal_dwarfs_the_rest(whole: Instance) -> bool:
+    """Whether the diagonal holds more than all other cells together. A link has two blocks."""
+    g = geometry_of(whole)
+    linked, unlinked = (int(g.height[blocks].sum()) for blocks in (g.link >= 0, g.link < 0))
+    return whole.origin.diagonal and 0 < linked < 2 * unlinked
+
+
+def links_are_dwarfed(instance: Instance) -> bool:
+    """Whether what is unlinked or folded leaves the links too little of the bars' height."""
+    g = geometry_of(instance)
+    linked = int(g.height[g.link >= 0].sum())
+    return 0 < linked < LEAST_LINKED_SHARE * int(g.height.sum())
+
+
+def has_sources_and_targets(instance: Instance) -> bool:
+    """Whether some bars only send and others only receive, and not just by how rows were typed."""
+    origin, shown = instance.origin, {bar.id for bar in instance.bars}
+    senders, receivers = shown.intersection(origin.senders), shown.intersection(origin.receivers)
+    has_two_sides = len(senders) + len(receivers) == len(shown)
+    return bool(senders and receivers) and (origin.directed or has_two_sides)
+
+
+def can_be_read(instance: Instance, ordered: Callable[[Instance], Instance], style: Style) -> bool:
+    """Judge a chart, once it is ordered, by its crossings and by the names in its blocks."""
+    g = geometry_of(instance)
+    if g.link_count > MOST_LINKS_A_BAR * g.bar_count:
+        return False
+    instance = ordered(instance)
+    crossings = count_crossings(*spans(geometry_of(instance)))
+    if crossings <= FEW_CROSSINGS * g.link_count:
+        return True
+    most = MOST_CROSSINGS_BETWEEN_SIDES if has_sources_and_targets(instance) else MOST_CROSSINGS
+    if crossings > most * g.link_count:
+        return False
+    least = LEAST_NAMED_SHARE if g.bar_count <= COLORED_BARS else LEAST_NAMED_SHARE_WITHOUT_COLORS
+    return legibility(Layout(instance), style).named_share >= least

@@ -1,0 +1,229 @@
+"""`lbc chart` and `lbc.chart`: each rule, each override, and the line that repeats the chart."""
+
+import io
+import json
+import random
+import shlex
+from itertools import combinations, permutations
+
+import networkx as nx
+import pandas as pd
+import polars as pl
+import pytest
+
+import lbc
+from lbc.charting.natural_order import natural_order
+from tests.support import ROOT, crossings
+
+MISERABLES = ROOT / "examples" / "les_miserables.csv"
+
+
+def table(rows, header="from,to,value"):
+    return "".join(f"{line}\n" for line in [header, *(",".join(map(str, row)) for row in rows)])
+
+
+def dense(bars, seed=0):
+    rng = random.Random(seed)
+    size = [rng.randint(1, 30) for _ in range(bars)]
+    pairs = permutations(range(bars), 2)
+    return [(f"T{a}", f"T{b}", size[a] * size[b] + rng.randint(0, 9)) for a, b in pairs]
+
+
+def ids(result):
+    return [bar.id for bar in result.instance.bars]
+
+
+def chart_of(text, **options):
+    return lbc.chart(io.StringIO(text), **options)
+
+
+CONFUSION = ",Pred a,Pred b,Pred c\nTrue a,900,3,1\nTrue b,2,800,4\nTrue c,0,5,700\n"
+SANKEY = table([("Tank", "Lawn", 6), ("Well", "Tank", 7), ("Tank", "Home", 4), ("Rain", "Tank", 3)])
+AGES = table([("65+", "18-64", 4), ("under 18", "65+", 9), ("18-64", "under 18", 1)], "a,b,weight")
+YEARS = table(
+    [("A", "B", 2020, 4), ("B", "C", 2020, 1), ("C", "D", 2021, 5), ("A", "C", 2021, 2)],
+    "from,to,year,value",
+)
+
+
+def untimed(text):
+    document = json.loads(text)
+    assert document.pop("seconds") >= 0
+    return document
+
+
+@pytest.mark.parametrize(
+    ("text", "flags"),
+    [
+        (table(dense(15)), "--steps 50"),
+        (table(dense(9)), "--top 7 --keep-unlinked --pin T1=last --title=--no-fold"),
+        (CONFUSION, ""),
+        (CONFUSION, "--no-fold --theme dark"),
+        (SANKEY, "--parallel free"),
+        (SANKEY, "--no-sources-first --order crossings"),
+        (AGES, ""),
+        (YEARS, "--by year"),
+        (YEARS, "--where year=2021"),
+    ],
+    ids=lambda value: value[:12],
+)
+def test_the_printed_line_gives_the_same_chart(cli, write, tmp_path, text, flags):
+    def written():
+        results = [untimed(path.read_text()) for path in sorted(tmp_path.glob("out*.json"))]
+        found = results, (tmp_path / "out.html").read_text()
+        for path in tmp_path.glob("out*"):
+            path.unlink()
+        return found
+
+    file = write(text, "my data.csv")
+    run = cli("chart", file, *flags.split(), "-o", "out.json", "-o", "out.html")
+    assert run.status == 0 and "warning" not in run.err, run.err
+    charted = written()
+    command, *words = shlex.split(run.err.splitlines()[-1].partition("the same chart: lbc ")[2])
+    assert command == "solve" and cli(command, *words).status == 0
+    assert charted[0] and written() == charted
+
+
+def test_python_makes_the_same_choices_as_the_command(cli):
+    assert cli("chart", MISERABLES, "--steps", 100, "-o", "out.json").status == 0
+    assert lbc.chart(MISERABLES, steps=100).result.layout == lbc.read_result("out.json").layout
+
+
+def test_a_dense_table_is_folded_and_every_bar_keeps_its_main_partners():
+    rows = dense(25)
+    result = chart_of(table(rows), steps=200).result
+    shown, links = ids(result), result.instance.links
+    assert len(shown) <= 12 and crossings(result.instance) <= 2 * len(links)
+    shared = {frozenset(pair): 0 for pair in combinations(shown, 2)}
+    for a, b, weight in rows:
+        if a in shown and b in shown:
+            shared[frozenset((a, b))] += weight
+    for bar in shown:
+        drawn = sorted(link.weights[0] for link in links if bar in link.bars)
+        assert drawn[-2:] == sorted(weight for pair, weight in shared.items() if bar in pair)[-2:]
+
+
+def test_a_sparse_network_needs_only_an_order():
+    graph = nx.random_labeled_tree(39, seed=1)
+    graph.add_edges_from([(0, 20), (5, 30), (11, 37)])
+    made = lbc.chart(graph, steps=200)
+    assert len(made.result.instance.links) == graph.number_of_edges()
+    assert made.choices == {"order": "length", "color_by": "main"}
+
+
+def test_the_users_folding_is_kept_and_the_rest_is_chosen():
+    text = table(dense(14))
+    some_bars = chart_of(text, top=13, steps=10)
+    assert len(ids(some_bars.result)) == 13 and "top_links" in some_bars.choices
+    assert len(chart_of(text, top_links=5, steps=10).result.instance.links) == 5
+    assert len(chart_of(text, fold=False, steps=0).result.instance.links) == 14 * 13 // 2
+
+
+def test_a_confusion_matrix_is_paired_and_loses_its_diagonal():
+    instance = chart_of(CONFUSION).result.instance
+    assert sorted((bar.id, bar.unlinked) for bar in instance.bars) == [(x, ()) for x in "abc"]
+    kept = chart_of(CONFUSION, no_unlinked=False).result.instance
+    assert sorted(bar.unlinked for bar in kept.bars) == [(700,), (800,), (900,)]
+    assert len(ids(chart_of(CONFUSION, pair_labels=False).result)) == 6
+
+
+def test_a_modest_diagonal_stays():
+    instance = chart_of(",a,b,c\na,4,3,1\nb,2,5,4\nc,0,5,3\n").result.instance
+    assert sorted(bar.unlinked for bar in instance.bars) == [(3,), (4,), (5,)]
+
+
+def test_sources_stand_apart_from_targets_and_get_arrows():
+    result = chart_of(SANKEY).result
+    assert [{*ids(result)[:2]}, {*ids(result)[3:]}] == [{"Well", "Rain"}, {"Lawn", "Home"}]
+    assert all(link.directed for link in result.instance.links)
+    plain = chart_of(SANKEY, both_ways="sum", pins={"Lawn": 0})
+    assert ids(plain.result)[0] == "Lawn"
+    assert not any(link.directed for link in plain.result.instance.links)
+
+
+def test_undirected_data_gets_neither_sides_nor_arrows():
+    assert {"sources_first", "both_ways"}.isdisjoint(lbc.chart(MISERABLES, steps=0).choices)
+
+
+def test_two_directions_are_drawn_only_where_there_is_room():
+    assert len(chart_of(table(dense(3))).result.instance.links) == 6
+    assert "both_ways" not in chart_of(table(dense(9)), steps=0).choices
+
+
+def test_a_natural_order_is_kept_or_restored():
+    assert ids(chart_of(AGES).result) == ["under 18", "18-64", "65+"]
+    assert ids(chart_of(AGES, order="height").result) == ["65+", "under 18", "18-64"]
+    rising = chart_of(table([("y2020", "y2021", 1), ("y2020", "y2022", 9)], "a,b,weight"))
+    assert rising.choices == {"order": "given"}
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        "1999|2000|2010",
+        "1980s|1990s|2000s",
+        "2019/20|2020/21",
+        "Q4 2019|Q1 2020|Q2 2020",
+        "2020-09|2020-10|2021-01",
+        "Dec 2019|Jan 2020",
+        "<5|5-9|10 to 14|85 and over",
+        "Under 5 years|5\u201317 years|Age 18+",
+        "0-900|900-5k|5-10k|over 1m",
+        "Week 2|Week 10",
+        "Jan|Feb|Sept.|December",
+        "Mon|Tues|Sunday",
+    ],
+)
+def test_natural_orders(names):
+    expected = names.split("|")
+    shuffled = [*expected[1:], expected[0]]
+    assert [shuffled[i] for i in natural_order(shuffled)] == expected
+
+
+@pytest.mark.parametrize("names", ["0|1|2", "Team 1|Team 2", "2020|Ash", "May|Mark", "Jan|jan"])
+def test_numbers_and_words_that_are_only_names(names):
+    assert natural_order(names.split("|")) is None
+
+
+def test_panels_have_the_same_bars_in_the_same_order():
+    made = chart_of(YEARS, by="year")
+    assert list(made.panels) == ["2020", "2021"]
+    first, second = made.panels.values()
+    assert ids(first) == ids(second) and sorted(ids(first)) == list("ABCD")
+    assert sorted(link.weights[0] for link in second.instance.links) == [2, 5]
+    with pytest.raises(lbc.InputError, match="panels"):
+        _ = made.result
+
+
+def test_every_kind_of_data_gives_the_same_chart(write):
+    rows = [("Ash", "Birch", 4), ("Birch", "Cedar", 3), ("Ash", "Cedar", 1)]
+    names = ["source", "target", "weight"]
+    graph = nx.Graph([(a, b, {"weight": weight}) for a, b, weight in rows])
+    text = table(rows, ",".join(names))
+    frames = pd.DataFrame(rows, columns=names), pl.DataFrame(rows, schema=names, orient="row")
+    for data in (write(text), io.BytesIO(text.encode()), *frames, graph, lbc.read(write(text))):
+        links = lbc.chart(data).result.instance.links
+        assert sorted((*sorted(link.bars), link.weights[0]) for link in links) == sorted(rows)
+
+
+def test_a_chart_saves_plots_and_shows_itself():
+    made, file = chart_of(SANKEY, title="Water"), io.StringIO()
+    made.save(file, format="html", caption="In litres")
+    assert "Water" in file.getvalue() and "In litres" in file.getvalue()
+    assert made._repr_png_().startswith(b"\x89PNG")
+    assert made.plot().get_ylim()[1] >= 20
+
+
+def test_mistakes_are_named(cli, write):
+    with pytest.raises(TypeError, match="colour"):
+        chart_of(SANKEY, colour="red")
+    with pytest.raises(lbc.InputError, match="order"):
+        chart_of(SANKEY, order="best")
+    assert "--output" in cli("chart", write(SANKEY)).err
+    run = cli("chart", write(SANKEY), "--by", "year", "-o", "out.svg")
+    assert run.status == 2 and "year" in run.err
+
+
+@pytest.mark.parametrize("bars", [["A"], ["A", "B"]])
+def test_bars_without_links(bars):
+    assert ids(lbc.chart(lbc.Instance([lbc.Bar(name, (3,)) for name in bars])).result) == bars
