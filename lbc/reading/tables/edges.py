@@ -8,7 +8,7 @@ from lbc.reading.grids.grid import Grid
 from lbc.reading.grids.progress import with_progress
 from lbc.reading.tables.amounts import Amounts, column_amounts, warn_of_blanks
 from lbc.reading.tables.number_format import is_number, is_text, mostly_numbers
-from lbc.reading.tables.selection import Selection, panel_rows, select, summed_over
+from lbc.reading.tables.selection import PickedRows, panel_rows, select, summed_over
 from lbc.reading.tables.shape import (
     edge_header,
     has_header,
@@ -77,7 +77,7 @@ def _numbered_columns(grid: Grid, reading: Reading) -> list[str]:
 
 
 def _profiles(
-    header: list[str], body: Grid, selection: Selection, reading: Reading
+    header: list[str], body: Grid, selection: PickedRows, reading: Reading
 ) -> dict[int, columns.Profile]:
     """The columns that are not dropped, by position. All rows tell what they hold."""
     profiles = {}
@@ -114,7 +114,7 @@ class _EdgeList:
         profiles: dict[int, columns.Profile],
         body: Grid,
         found: columns.EdgeColumns,
-        selection: Selection,
+        selection: PickedRows,
         reading: Reading,
     ) -> None:
         header = {i: str(profile.name) for i, profile in profiles.items()}

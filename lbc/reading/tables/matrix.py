@@ -9,7 +9,7 @@ from lbc.reading.context import Reading
 from lbc.reading.grids.grid import Grid, Row
 from lbc.reading.grids.progress import with_progress
 from lbc.reading.tables.amounts import Amounts, read_amounts
-from lbc.reading.tables.matrix_frame import Frame, joined, r_name
+from lbc.reading.tables.matrix_frame import MatrixFrame, joined, r_name
 from lbc.reading.tables.number_format import is_amount, is_text
 from lbc.reading.tables.shape import note_title, without_remarks
 from lbc.reading.tables.totals import find_totals, names_total, note_totals
@@ -25,7 +25,7 @@ _COUNTS_OF_PEOPLE = ("base", "n", "sample", "respondents")
 _PLACEHOLDERS = {"(blank)", "(empty)", "(Leer)", "(vide)", "(en blanco)", "(leeg)", "(vuoto)"}
 
 
-def read_matrix(grid: Grid, frame: Frame, reading: Reading) -> None:
+def read_matrix(grid: Grid, frame: MatrixFrame, reading: Reading) -> None:
     """Read a table whose cells are links."""
     note_title(grid, min([*frame.header_rows, frame.first_row]), reading)
     matrix = _Matrix(grid, frame, reading)
@@ -51,7 +51,7 @@ def _beyond_totals(labels: list[str], other_side: list[str]) -> list[int]:
 class _Matrix:
     """The rows of values with their labels, and the labels of the columns by position."""
 
-    def __init__(self, grid: Grid, frame: Frame, reading: Reading) -> None:
+    def __init__(self, grid: Grid, frame: MatrixFrame, reading: Reading) -> None:
         self._reading, self._frame = reading, frame
         self._body = grid[frame.first_row :]
         if not len(self._body):

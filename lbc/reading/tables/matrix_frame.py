@@ -1,6 +1,6 @@
 """Telling whether a table is a matrix, and where its labels are.
 
-Each rule gives a `Frame` or None, and `find_frame` tries them in order.
+Each rule gives a `MatrixFrame` or None, and `find_frame` tries them in order.
 """
 
 import re
@@ -35,7 +35,7 @@ _LIST_WIDTH = 3
 _COUNTER_DIGITS = 9
 
 
-class Frame(NamedTuple):
+class MatrixFrame(NamedTuple):
     """The rows that hold column labels, the columns that hold row labels, and the first values.
 
     With several rows or columns, each holds a level of the labels. With none, there are no labels.
@@ -46,13 +46,13 @@ class Frame(NamedTuple):
     first_row: int
 
 
-def find_frame(grid: Grid, first: int, options: ReadOptions) -> Frame | None:
+def find_frame(grid: Grid, first: int, options: ReadOptions) -> MatrixFrame | None:
     """The frame of a matrix whose table starts in the row ``first``, or None for an edge list."""
     chosen = (options.source, options.target, options.weight) != (None, None, None)
     if not options.matrix and (chosen or options.count_rows or options.header is False):
         return None
     if len(grid) == first + 1 and options.header is not False:
-        return Frame([first], [0], first + 1) if options.matrix else None
+        return MatrixFrame([first], [0], first + 1) if options.matrix else None
     for rule in (
         _short_header,
         _labels_lacking,
@@ -88,7 +88,7 @@ def _only_numbers(rows: Sequence[Row], skip: int = 0) -> bool:
     return any(map(is_number, cells)) and all(is_number(c) or is_missing(c) for c in cells)
 
 
-def _short_header(grid: Grid, first: int, options: ReadOptions) -> Frame | None:
+def _short_header(grid: Grid, first: int, options: ReadOptions) -> MatrixFrame | None:
     """The row labels once more, without a corner cell, as R writes them. They may be numbers."""
     head, body = grid.row(first).cells, grid[first + 1 :]
     if options.header is False or len(head) != len(body) or _repeats(head):
@@ -97,25 +97,31 @@ def _short_header(grid: Grid, first: int, options: ReadOptions) -> Frame | None:
     is_ragged = body.width.min() < len(head) and (len(head) > 2 or options.matrix)
     is_short = body.width.max() == len(head) + 1 or is_ragged
     has_labels = is_short and set(head) == set(body.column(0).texts)
-    return Frame([first], [0], first + 1) if has_labels and _only_numbers(body.sample, 1) else None
+    return (
+        MatrixFrame([first], [0], first + 1)
+        if has_labels and _only_numbers(body.sample, 1)
+        else None
+    )
 
 
-def _labels_lacking(grid: Grid, first: int, options: ReadOptions) -> Frame | None:
+def _labels_lacking(grid: Grid, first: int, options: ReadOptions) -> MatrixFrame | None:
     """Numbers without labels, or with labels on one side only, which need ``--matrix``."""
     table = grid[first:]
     head, *body = table.sample
     count, width = len(table), int(table.width.max())
     if options.header is False:
-        return Frame([], [] if _only_numbers(table.sample) else [0], first)
+        return MatrixFrame([], [] if _only_numbers(table.sample) else [0], first)
     is_bare = bool(head.cells[0]) and len(head.cells) == width and _only_numbers(table.sample)
     if is_bare and not options.header and not grid.has_names:
         labels = [row.cells[0] for row in body]
         if _is_run(head.cells) and count == width + 1 and options.matrix:
-            return Frame([first], [], first + 1)
+            return MatrixFrame([first], [], first + 1)
         if width > _LIST_WIDTH and _is_run(head.cells[1:]) and _is_run(labels):
-            return Frame([first], [0], first + 1) if options.matrix or count == width else None
+            return (
+                MatrixFrame([first], [0], first + 1) if options.matrix or count == width else None
+            )
         if options.matrix:
-            return Frame([], [], first)
+            return MatrixFrame([], [], first)
         if count == width > 1 and not _links_numbered_bars(table.sample):
             raise InputError(
                 f"these {count} rows of {width} numbers could be a matrix without labels, or links "
@@ -128,9 +134,9 @@ def _labels_lacking(grid: Grid, first: int, options: ReadOptions) -> Frame | Non
     has_corner = is_text(head.cells[0]) and _only_numbers([head], 1)
     is_square = count == width + 1 and _only_numbers(body)
     if is_square and not (has_corner or _starts_with_labels(body)):
-        return Frame([first], [], first + 1)
+        return MatrixFrame([first], [], first + 1)
     is_data = _only_numbers([head], 1) and len(set(head.cells)) < width
-    return Frame([], [0], first) if is_data else None
+    return MatrixFrame([], [0], first) if is_data else None
 
 
 def _has_square_traits(rows: list[Row]) -> bool:
@@ -184,7 +190,7 @@ def _matches(head: Row, column: int, below: list[Row]) -> int:
     return len(shared) if amounts and amounts >= 2 * sum(map(is_text, cells)) else 0
 
 
-def _matching_labels(grid: Grid, first: int, options: ReadOptions) -> Frame | None:
+def _matching_labels(grid: Grid, first: int, options: ReadOptions) -> MatrixFrame | None:
     """A row and a column that hold the same labels, wherever they stand near the edges."""
     rows = grid[first:].sample[:_LABELS_SEEN]
     best, found = (False, 0), None
@@ -208,7 +214,7 @@ def _matching_labels(grid: Grid, first: int, options: ReadOptions) -> Frame | No
     is_outer = _repeats(inner) and _matches(rows[top + 1], column + 1, rows[top + 2 :])
     if _repeats(rows[top].cells[column + 1 :]) or (is_outer and not mostly_numbers(inner)):
         return None
-    return Frame([first + top], [column], first + top + 1)
+    return MatrixFrame([first + top], [column], first + top + 1)
 
 
 def _repeats(labels: Sequence[str]) -> bool:
@@ -216,7 +222,7 @@ def _repeats(labels: Sequence[str]) -> bool:
     return len(set(filled)) < len(filled)
 
 
-def _levels_of_labels(grid: Grid, first: int, options: ReadOptions) -> Frame | None:
+def _levels_of_labels(grid: Grid, first: int, options: ReadOptions) -> MatrixFrame | None:
     """Several rows above the numbers, or several columns beside them."""
     rows = grid[first:].sample
     if names_ends(rows[0], options) and not options.matrix:
@@ -241,7 +247,7 @@ def _levels_of_labels(grid: Grid, first: int, options: ReadOptions) -> Frame | N
         if not (options.matrix or has_blank_corner) or (left == 1 and lowest == 0):
             return None
     label_columns = _distinguishing_columns(rows[start:], left, len(header_rows))
-    return Frame(header_rows, label_columns, first + lowest + 1)
+    return MatrixFrame(header_rows, label_columns, first + lowest + 1)
 
 
 def _has_two_ends(body: Grid, left: int) -> bool:
@@ -295,10 +301,10 @@ def joined(levels: Sequence[Sequence[str]]) -> list[str]:
     return labels
 
 
-def _labels_first(grid: Grid, first: int, options: ReadOptions) -> Frame | None:
+def _labels_first(grid: Grid, first: int, options: ReadOptions) -> MatrixFrame | None:
     """Labels in the first row and column, and numbers everywhere else."""
     is_matrix = options.matrix or _looks_like_matrix(grid[first:], options)
-    return Frame([first], [0], first + 1) if is_matrix else None
+    return MatrixFrame([first], [0], first + 1) if is_matrix else None
 
 
 def _looks_like_matrix(table: Grid, options: ReadOptions) -> bool:

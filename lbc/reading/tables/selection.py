@@ -22,22 +22,22 @@ MAX_PANELS = 200
 _COMPARED_ROWS = 2000
 
 
-class Split(NamedTuple):
+class PanelColumn(NamedTuple):
     """The name and the cells of the column whose values make the panels."""
 
     name: str
     cells: Column
 
 
-class Selection(NamedTuple):
+class PickedRows(NamedTuple):
     """The positions of the columns that pick or split rows, and a mask of the picked rows."""
 
     columns: set[int]
     rows: Array
-    split: Split | None
+    split: PanelColumn | None
 
 
-def select(header: list[str], body: Grid, reading: Reading) -> Selection:
+def select(header: list[str], body: Grid, reading: Reading) -> PickedRows:
     """Apply ``--where``, and find the column of ``--by``."""
     if not len(body):
         raise InputError("there are no rows of data, so there are no bars")
@@ -54,10 +54,10 @@ def select(header: list[str], body: Grid, reading: Reading) -> Selection:
         raise InputError(f"--where: no row has {wanted}")
     reading.table.origin["selected"] = selected
     if reading.by is None:
-        return Selection(used, rows, None)
+        return PickedRows(used, rows, None)
     position = columns.chosen(header, reading.by, "--by")
-    split = Split(header[position], _with_blanks_warned(body, position, header[position]))
-    return Selection(used | {position}, rows, split)
+    split = PanelColumn(header[position], _with_blanks_warned(body, position, header[position]))
+    return PickedRows(used | {position}, rows, split)
 
 
 def _with_blanks_warned(body: Grid, position: int, name: str) -> Column:
@@ -92,7 +92,9 @@ def _matches(value: str, cells: Column, name: str) -> list[str]:
     return found
 
 
-def panel_rows(split: Split, rows: Array, reading: Reading) -> Iterator[tuple[EdgeTable, Array]]:
+def panel_rows(
+    split: PanelColumn, rows: Array, reading: Reading
+) -> Iterator[tuple[EdgeTable, Array]]:
     """Add a panel for each value among the rows of this mask, and give it with its rows.
 
     Numbers come in rising order, and other values as they first appear.
