@@ -4,6 +4,8 @@ The search is QuickXplain: Ulrich Junker, "QuickXplain: Preferred Explanations a
 Over-Constrained Problems", 2004. It finds k constraints among n in about 2k log(n/k) solves.
 """
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from lbc_models.basics.text import counted
@@ -12,6 +14,7 @@ from lbc_models.models.constraints import Constraint
 from lbc_models.models.scope import Scope, touched_bars, whole_scope
 from lbc_models.models.settling import Settler
 from lbc_models.search.clock import OutOfTime
+from lbc_models.solvers.interface import Key, Real, RowKey
 
 
 def minimal_conflict(
@@ -27,29 +30,23 @@ def minimal_conflict(
 class _ConflictFinder:
     def __init__(self, settler: Settler, constraints: list[Constraint]) -> None:
         self._settler, self._constraints = settler, constraints
-        self._scope = self._small_scope()
+        built = settler.built
+        self._plain = built.valuation(np.arange(built.geometry.block_count))
+        self._holds_untouched_bars = True
+        #: The last solution. Most sets are much like the one before.
+        self._hints: Mapping[Key, Real] = {}
         self.tried = 0
 
-    def _small_scope(self) -> Scope:
-        """Costs play no part, so only links that change places in both bars tie two bars."""
-        built = self._settler.built
-        bars = touched_bars(built, built.geometry.is_reorderable)
-        return self._settler.scope(bars, built.valuation(np.arange(built.geometry.block_count)))
-
     def find(self) -> list[Constraint]:
-        if self._can_hold(self._constraints):
-            return []
-        if self._can_hold([]):
-            return self._needed([], self._constraints)
-        whole = whole_scope(self._settler.built)
-        if self._scope.amendment == whole.amendment:
-            raise Infeasible(
-                "no layout is left even without your constraints; look at the bounds of variables, "
-                "and at any assumptions of the native model"
-            )
-        # The bounds of a variable can rule out the plain stacking of an untouched bar.
-        self._scope = whole
-        return self.find()
+        if not self._can_hold([]):
+            # The bounds of a variable can rule out the plain stacking of an untouched bar.
+            self._holds_untouched_bars = False
+            if not self._can_hold([]):
+                raise Infeasible(
+                    "no layout is left even without your constraints; look at the bounds of "
+                    "variables, and at any assumptions of the native model"
+                )
+        return [] if self._can_hold(self._constraints) else self._needed([], self._constraints)
 
     def _needed(self, kept: list[Constraint], suspects: list[Constraint]) -> list[Constraint]:
         """The fewest suspects that clash with ``kept``, which can hold alone but not with all."""
@@ -67,14 +64,29 @@ class _ConflictFinder:
     def _can_hold(self, chosen: list[Constraint]) -> bool:
         self.tried += 1
         others = set(self._constraints).difference(chosen)
-        amendment = self._scope.amendment
-        dropped = {*amendment.dropped, *(row for each in others for row in each.rows)}
-        amendment = amendment._replace(dropped=dropped, any_solution=True)
+        scope = self._scope_without({row for each in others for row in each.rows})
         try:
-            settled = self._settler.settle(self._scope._replace(amendment=amendment))
+            settled = self._settler.settle(scope)
         except Infeasible:
             return False
         settled.require_answer()
         if settled.solution is None:
             raise OutOfTime
+        self._hints = settled.solution.values
         return True
+
+    def _scope_without(self, rows: set[RowKey]) -> Scope:
+        """The model without these constraints and without its objective."""
+        built = self._settler.built
+        if self._holds_untouched_bars:
+            # Costs play no part, so only links that change places in both bars tie two bars.
+            # Native constraints always count, as one can refer to another, such as an interval.
+            ignored = rows.intersection(built.solver.made)
+            bars = touched_bars(built, built.geometry.is_reorderable, ignored)
+            scope = self._settler.scope(bars, self._plain)
+        else:
+            scope = whole_scope(built)
+        held = scope.amendment
+        hints = {**self._hints, **held.fixed} if self._hints else {}
+        changed = held._replace(dropped=held.dropped | rows, hints=hints, any_solution=True)
+        return scope._replace(amendment=changed)

@@ -70,14 +70,14 @@ class Constraints:
         is_list = is_collection(given) and not _is_named_pair(given)
         listed = list(given) if is_list else [given]
         names = [f"{name}[{i}]" if name and is_list else name for i in range(len(listed))]
-        for taken in (each for each in (name, *names) if each and self._by_name.get(each)):
-            raise InputError(f"the model has a constraint called {quote(taken)} already")
+        if taken := [each for each in (name, *names) if each and self._by_name.get(each)]:
+            raise InputError(f"the model has a constraint called {quote(taken[0])} already")
 
         made, count = len(self._solver.made), self._count
         try:
             pairs = zip(listed, names, strict=True)
             added = [self._add_one(each, its_name, name, literals) for each, its_name in pairs]
-        except InputError:
+        except Exception:
             self._remove_rows(self._solver.made[made:])
             self._count = count
             raise
@@ -143,7 +143,7 @@ class Constraints:
 
     def remove(self, given: Any) -> None:
         """Take back the constraints that are named: all, or none if one is unknown."""
-        for constraint in dict.fromkeys(list(self._find(given))):
+        for constraint in set(self._find(given)):
             self._remove_rows(constraint.rows)
             self._added.pop(constraint.rows[0], None)
             for known_as in {constraint.name, constraint.group}:

@@ -55,9 +55,8 @@ class ModelRun:
             stacking = arrays_of(search.best).stacking
             self.best = Solution(self._built, self._settler.true, stacking, {})
             return search.result()
-        with search.clock.running(
-            (lambda: "solving") if self._is_custom else search.describe, progress
-        ):
+        describe = (lambda: "solving") if self._is_custom else search.describe
+        with search.clock.running(describe, progress):
             self._run_extended(start, advice)
         if self.best is None:
             raise TimeoutError("stopped before a layout was found that meets the constraints")

@@ -1,6 +1,6 @@
 """The part of a model that a solve looks at, while all other bars keep their stacking."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 from typing import NamedTuple
 
 import numpy as np
@@ -46,10 +46,12 @@ def scope_of(built: Formulation, bars: list[int], layout: Valuation, is_intact: 
     return Scope(bars, layout.stacking, Amendment(fixed=fixed, dropped=dropped))
 
 
-def touched_bars(built: Formulation, coupled: Array) -> list[int]:
+def touched_bars(
+    built: Formulation, coupled: Array, ignored: Set[RowKey] = frozenset()
+) -> list[int]:
     """The bars that the user's constraints mention, and all that ``coupled`` links tie to them."""
     g = built.geometry
-    keys = built.solver.variables_in(_users_rows(built))
+    keys = built.solver.variables_in([row for row in _users_rows(built) if row not in ignored])
     keys.update(_rebounded(built))
     touched = [bar for key in keys for bar in built.bars_of(key) or ()]
     first, last = (bars[coupled] for bars in spans(g))

@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from itertools import product
 
 import highspy
 import pulp
@@ -23,18 +24,20 @@ from tests.support import (
 @pytest.mark.parametrize("objective", ["length", "bends"])
 @pytest.mark.parametrize("formulation", ["banded", "plain"])
 def test_reference_optima(backend, formulation, objective):
-    # The two objectives share the instances on the slow formulation.
-    half = slice(0, None, 2) if objective == "length" else slice(1, None, 2)
-    for instance, line in small()[half] if formulation == "plain" else small():
+    # The four cases of the slow formulation share the instances.
+    turn = list(product(["cpsat", "milp"], ["length", "bends"])).index((backend, objective))
+    for instance, line in small()[turn::4] if formulation == "plain" else small():
         result = lbc.solve(instance, backend, objective, formulation=formulation)
         assert (result.status, result.value) == ("optimal", line[objective])
 
 
 @pytest.mark.parametrize("encoding", ["down-sets", "counts", "pairs"])
 def test_every_encoding_takes_every_mix_of_rules(backend, encoding):
-    for instance, line in small(*GENERALISED_KINDS):
+    # A MILP solver is slow on the encodings that have heights in their constraints.
+    step = 3 if backend == "milp" and encoding != "down-sets" else 1
+    for instance, line in small(*GENERALISED_KINDS)[::step]:
         assert lbc.solve(instance, backend, encoding=encoding).value == line["length"]
-    for seed in range(25):
+    for seed in range(0, 25, step):
         best = lbc.solve(varied(seed), "brute-force", "length-then-bends")
         start = lbc.Layout(varied(seed))
         result = lbc.solve(

@@ -91,6 +91,19 @@ def test_a_conflict_has_conditions_and_native_constraints(model, backend):
     assert model.solve().value == 0
 
 
+def test_a_conflict_follows_native_intervals():
+    """Link 0 has its centre at 2 in B if it lies at the bottom, and the intervals forbid that."""
+    model = Model(three_bars())
+    native = model.native
+    start = native.new_int_var(0, 9, "start")
+    native.add(start == model.centre("B", 0))
+    spans = [native.new_fixed_size_interval_var(at, 1, "") for at in (start, 2)]
+    native.add_no_overlap(spans).with_name("apart")
+    assert model.conflict() == []
+    model.add(model.above("B", 1, 0), name="on top")
+    assert shown(model) == ["on top", "constraint 2: -centre('B', 0) + start == 0", "apart"]
+
+
 def test_a_conflict_of_bounds_alone_says_so():
     model = Model(three_bars(), "milp")
     model.above("B", 1, 0).lowBound = 1
