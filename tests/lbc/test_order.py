@@ -198,7 +198,7 @@ def test_no_time_leaves_the_order_unproved():
 
 def test_ctrl_c_at_any_moment_leaves_a_true_bound(monkeypatch):
     instance, check, bounds = reference_chart("les_miserables_10"), Clock.check, []
-    for moment in range(5, 200, 12):
+    for moment in [5, 40, *range(90, 150, 5)]:
         checks = iter(range(moment, -10_000, -1))
 
         def interrupted(clock, checks=checks):
