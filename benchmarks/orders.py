@@ -1,32 +1,71 @@
 """Choosing the order of the bars."""
 
+import csv
+
 import lbc
-from benchmarks.instances import load
+from benchmarks.instances import REFERENCE, load
 from benchmarks.scale import Rows
+
+#: A proof that takes longer is reported by its gap.
+PROOF_SECONDS = 20
+SEEDS = 3
+
+
+def _proof(instance: lbc.Instance, order: str, pitch: str | None = None) -> lbc.Result:
+    step = None if pitch is None else float(pitch)
+    return lbc.solve_order(instance, order, pitch=step, time_limit=PROOF_SECONDS, progress=False)
+
+
+def _time_or_gap(result: lbc.Result) -> str:
+    order = result.order
+    assert order and order.gap is not None
+    if order.status == "optimal":
+        return f"{result.seconds:.2f}"
+    return f"gap {order.gap / (order.total or order.crossings or 1):.1%}"
+
+
+def order_proofs() -> Rows:
+    """The seconds until the order is proved, from 8 to 15 bars."""
+    charts = [
+        (f"les_miserables_{top}", load("les_miserables").folded(top=top), "31", None)
+        for top in (8, 9)
+    ]
+    folder = REFERENCE / "orders"
+    references = [
+        (row["instance"], lbc.read(folder / f"{row['instance']}.json"), row["pitch"], row["total"])
+        for row in csv.DictReader((folder / "optima.csv").read_text("utf-8").splitlines())
+    ]
+    references.sort(key=lambda chart: (len(chart[1].bars), len(chart[1].links)))
+    # The first solve loads the solvers.
+    _proof(charts[0][1], "length")
+    rows = [["instance", "bars", "links", "least total", "seconds", "fewest crossings", "seconds"]]
+    for name, instance, pitch, known in (*charts, *references):
+        by_length, by_crossings = _proof(instance, "length", pitch), _proof(instance, "crossings")
+        assert by_length.order and by_crossings.order
+        if known and by_length.order.status == "optimal":
+            assert by_length.order.total == float(known), name
+        figures = (
+            *(len(instance.bars), len(instance.links)),
+            *(by_length.order.total, _time_or_gap(by_length)),
+            *(by_crossings.order.crossings, _time_or_gap(by_crossings)),
+        )
+        rows.append([name, *map(str, figures)])
+    return rows
 
 
 def bar_orders() -> Rows:
-    """`solve_order` at its default effort and seed, beside the given order."""
-    rows = [
-        [
-            "instance",
-            "total length, given",
-            "found",
-            "seconds",
-            "crossings, given",
-            "found",
-            "seconds",
-        ]
-    ]
-    for name in ("karate", "les_miserables", "complete:9"):
-        instance = load(name)
-        given = lbc.solve_order(instance, "given")
-        by_length = lbc.solve_order(instance, "length", pitch=1, progress=False)
-        by_crossings = lbc.solve_order(instance, "crossings", progress=False)
-        assert given.order and by_length.order and by_crossings.order
-        figures = (
-            *(given.value + given.order.steps, by_length.order.total, round(by_length.seconds, 1)),
-            *(given.order.crossings, by_crossings.order.crossings, round(by_crossings.seconds, 1)),
-        )
-        rows.append([name, *map(str, figures)])
+    """Charts beyond a proof, at the default effort and pitch, over several seeds."""
+    rows = [["instance", "order", "given", "best seed", "worst seed", "lower bound", "seconds"]]
+    for name in ("karate", "les_miserables"):
+        for order in ("length", "crossings"):
+            given = lbc.solve_order(load(name), order, steps=0).order
+            results = [
+                lbc.solve_order(load(name), order, seed=seed, progress=False)
+                for seed in range(SEEDS)
+            ]
+            found = [r.order.total or r.order.crossings for r in results if r.order]
+            seconds = round(sum(result.seconds for result in results) / SEEDS, 1)
+            assert given
+            figures = given.total or given.crossings, min(found), max(found), given.lower_bound
+            rows.append([name, order, *map(str, figures), str(seconds)])
     return rows

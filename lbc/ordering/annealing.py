@@ -1,6 +1,6 @@
 """A good order for any number of bars, by cooling a population of orders.
 
-Each round sifts a few bars in every order, and then swaps or reverses two stretches of it, which
+Each round sifts a few bars in every order, and then swaps or reverses stretches of it, which
 sifting alone cannot do once it is cold. Now and then the best orders replace the worst, after
 Hukushima and Iba, *Population Annealing and Its Application to a Spin Glass*, 2003.
 """
@@ -9,32 +9,35 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lbc.ordering.constraints import Constraints
-from lbc.ordering.estimates import Estimates, Estimator
+from lbc.ordering.constraints import OrderConstraints
+from lbc.ordering.estimates import Estimator
 from lbc.ordering.evaluation import Evaluator
 from lbc.ordering.incumbent import BestOrder
 from lbc.ordering.sifting import Sifter
 from lbc_models.basics.numbers import Array
 from lbc_models.search.clock import Clock
 
-#: A move sifts one bar, or estimates costs, in all orders. It takes this effort, and one step
+#: A *move* sifts one bar, or estimates costs, in all orders. It takes this effort, and one step
 #: more for so many blocks.
-STEPS_A_MOVE, BLOCKS_A_STEP = 1.3, 3000
-#: The effort first buys so many moves for each bar, and what is left a larger population.
-MOVES_A_BAR, MOST_ORDERS = 60, 128
-#: A round sifts this many bars, or this share of them if that is more.
-LEAST_SIFTS, SIFTED_SHARE = 3, 0.04
+STEPS_A_MOVE, BLOCKS_A_STEP = 1.5, 2700
+#: The effort first buys so many moves for each bar, and then a larger population, which makes the
+#: result depend less on the seed. Crossings gain more from a slow cooling.
+MOVES_A_BAR, MOVES_A_BAR_FOR_CROSSINGS, MOST_ORDERS = 25, 200, 128
+#: From this many bars on, a slower cooling gains more than a population does.
+MANY_BARS = 80
+#: A round sifts a few bars if the outcome is to be checked, and else many.
+FEW_SIFTS, MANY_SIFTS, REARRANGEMENTS = 3, 20, 2
 #: The temperature's range, as a share of what moving a bar to a random place typically costs.
-HOT, COLD = 0.15, 0.008
+HOT, COLD = 0.15, 0.006
 #: How often the orders are compared, and the share that is then replaced. More of either makes
 #: the population settle sooner, and more often on the wrong arrangement of the tall bars.
 GENERATIONS, REPLACED_SHARE = 40, 0.2
 #: From this share of a cooling on, sifting's rough prices are checked against an estimate.
 CHECKED_FROM = 0.6
-#: From this share on, orders are compared by their true costs. Only the best few are stacked.
+#: From this share on, the best few orders are compared by their true costs.
 STACKED_FROM, MOST_STACKED = 0.75, 24
 #: Under the order ``crossings``, this share of the moves goes to the vertical length.
-TIE_BREAKING_SHARE = 0.2
+TIE_BREAKING_SHARE = 0.06
 
 
 class Cooling(NamedTuple):
@@ -42,69 +45,96 @@ class Cooling(NamedTuple):
 
     moves: int
     hot: float
-    prices_length: bool
+    sifts_a_round: int
+    prices_length: bool = True
 
 
 class Annealer:
-    """A seeded search that offers its orders to the best one. It counts its effort, not time."""
+    """A seeded search that offers its orders to the best one. It counts its effort, not time.
+
+    Without ``stacking`` it runs no flow, and offers orders at their estimates.
+    """
 
     def __init__(
         self,
         evaluator: Evaluator,
-        constraints: Constraints,
+        constraints: OrderConstraints,
         best: BestOrder,
         clock: Clock,
         seed: int,
+        stacking: bool = True,
     ) -> None:
         self._evaluator, self._constraints = evaluator, constraints
-        self._best, self._clock = best, clock
+        self._best, self._clock, self._stacking = best, clock, stacking
         self._rng = np.random.default_rng(seed)
         self._estimate = Estimator(evaluator)
+        self._population = self._estimate(best.ranking[None])
+        if not stacking:
+            self._offer_leader()
 
-    def run(self, steps: int, stacking: bool = True) -> None:
-        """Spend about this effort. Without ``stacking``, orders are offered at their estimates."""
+    def run(self, steps: int) -> None:
+        """Spend about this effort, starting from the best order."""
         if steps <= 0 or len(self._constraints.unpinned) < 2:
             return
-        g = self._evaluator.geometry
-        moves = min(MOVES_A_BAR * len(self._constraints.unpinned), steps)
-        affordable = (steps / moves - STEPS_A_MOVE) * BLOCKS_A_STEP / (g.block_count + g.bar_count)
-        # A few orders cost hardly more than one, while the chart is small.
-        size = int(np.clip(max(affordable, BLOCKS_A_STEP / 3 / g.block_count), 1, MOST_ORDERS))
-        coolings = [Cooling(moves, HOT, True)]
-        if self._evaluator.tariff.crossing:
-            last = int(TIE_BREAKING_SHARE * moves)
-            coolings = [Cooling(moves - last, HOT, False), Cooling(last, HOT / 4, True)]
-        population = self._estimate(np.tile(self._best.ranking, (size, 1)))
+        size, coolings = self._plan(steps)
+        self._population = self._estimate(np.tile(self._best.ranking, (size, 1)))
         try:
             for cooling in coolings:
-                population = self._cool(population, cooling, stacking)
+                self._cool(cooling)
         finally:
-            self._offer_leader(population, stacking)
+            self._offer_leader()
+        if self._stacking:
+            self._stack(self._leader())
 
-    def _cool(self, population: Estimates, cooling: Cooling, stacking: bool) -> Estimates:
-        unpinned = self._constraints.unpinned
-        sifts = max(LEAST_SIFTS, int(SIFTED_SHARE * len(unpinned)))
-        rounds = max(1, cooling.moves // (sifts + 2))
-        # Bars take turns, so that a short search leaves none out.
-        sweeps = [
-            self._rng.permutation(unpinned) for _ in range(1 + rounds * sifts // len(unpinned))
+    def _plan(self, steps: int) -> tuple[int, list[Cooling]]:
+        """The size of the population, and the coolings."""
+        g, bars = self._evaluator.geometry, len(self._constraints.unpinned)
+        by_crossings = self._evaluator.tariff.crossing > 0
+        wanted = bars * (MOVES_A_BAR_FOR_CROSSINGS if by_crossings else MOVES_A_BAR)
+        wanted = int(wanted * max(1, bars / MANY_BARS) ** 2)
+        # An effort beyond what the largest population takes goes to a slower cooling.
+        steps_an_order = (g.block_count + g.bar_count) / BLOCKS_A_STEP
+        wanted = max(wanted, int(steps / (STEPS_A_MOVE + 2 * MOST_ORDERS * steps_an_order)))
+        moves = min(wanted, int(steps / STEPS_A_MOVE) + 1)
+        # While the chart is small, a few orders cost hardly more than one.
+        spare_steps = max(steps / moves - STEPS_A_MOVE, STEPS_A_MOVE / 4)
+        size = int(np.clip(spare_steps / steps_an_order, 1, MOST_ORDERS))
+        sifts = FEW_SIFTS if moves == wanted else MANY_SIFTS
+        if not by_crossings:
+            return size, [Cooling(moves, HOT, sifts)]
+        last = int(TIE_BREAKING_SHARE * moves)
+        return size, [
+            Cooling(moves - last, HOT, MANY_SIFTS, prices_length=False),
+            Cooling(last, HOT / 4, FEW_SIFTS),
         ]
-        turns = np.concatenate(sweeps)[: rounds * sifts].reshape(rounds, sifts).tolist()
-        typical = self._typical_price(population, cooling, sweeps[0][: 1 + rounds // 4][:30])
-        for done, bars in enumerate(turns, 1):
+
+    def _cool(self, cooling: Cooling) -> None:
+        self._population = self._estimate(self._population.rankings, cooling.prices_length)
+        rounds = max(1, cooling.moves // (cooling.sifts_a_round + 1 + REARRANGEMENTS))
+        turns = self._turns(rounds * cooling.sifts_a_round)
+        typical = self._typical_price(cooling, turns[: min(len(turns) // 12 + 1, 100)])
+        for done, bars in enumerate(turns.reshape(rounds, -1).tolist(), 1):
             share = done / rounds
             temperature = typical * cooling.hot * (COLD / cooling.hot) ** share
-            rankings = population.rankings
+            rankings = self._population.rankings
             for bar in bars:
                 self._clock.check()
-                rankings = self._sifted(rankings, population.levels, bar, cooling, temperature)
-            is_checked = share > CHECKED_FROM and len(bars) == LEAST_SIFTS
-            self._accept(population, rankings, temperature if is_checked else np.inf)
-            self._accept(population, self._rearranged(population.rankings), temperature)
+                rankings = self._sifted(rankings, bar, cooling, temperature)
+            if share > CHECKED_FROM and len(bars) == FEW_SIFTS:
+                self._consider(rankings, cooling, temperature)
+            else:
+                self._population = self._estimate(rankings, cooling.prices_length)
+            for _ in range(REARRANGEMENTS):
+                self._consider(self._rearranged(self._population.rankings), cooling, temperature)
             if done % max(5, rounds // GENERATIONS) == 0:
-                is_stacked = stacking and cooling.prices_length and share > STACKED_FROM
-                self._select(population, is_stacked and rounds > GENERATIONS)
-        return population
+                is_late = share > STACKED_FROM and rounds > GENERATIONS
+                self._select(by_true_cost=self._stacking and cooling.prices_length and is_late)
+
+    def _turns(self, count: int) -> Array:
+        """So many bars to sift. They take turns, so that a short search leaves none out."""
+        unpinned = self._constraints.unpinned
+        sweeps = [self._rng.permutation(unpinned) for _ in range(1 + count // len(unpinned))]
+        return np.concatenate(sweeps)[:count]
 
     def _prices(self, sifter: Sifter, levels: Array, cooling: Cooling) -> Array:
         tariff = self._evaluator.tariff
@@ -113,22 +143,22 @@ class Annealer:
         prices = float(tariff.crossing) * sifter.crossings()
         return prices + sifter.length(levels) if cooling.prices_length else prices
 
-    def _typical_price(self, population: Estimates, cooling: Cooling, bars: Array) -> float:
+    def _typical_price(self, cooling: Cooling, bars: Array) -> float:
         """How much the prices of a bar's gaps vary, in the cost that this cooling is to lower."""
+        rankings, levels = self._population.rankings[:1], self._population.levels[:1]
         spreads = []
         for bar in bars.tolist():
-            sifter = Sifter(self._evaluator, population.rankings[:1], bar)
+            self._clock.check()
+            sifter = Sifter(self._evaluator, rankings, bar)
             if self._evaluator.tariff.crossing and cooling.prices_length:
-                spreads.append(sifter.length(population.levels[:1]).std())
+                spreads.append(sifter.length(levels).std())
             else:
-                spreads.append(self._prices(sifter, population.levels[:1], cooling).std())
+                spreads.append(self._prices(sifter, levels, cooling).std())
         return float(np.mean(spreads)) or 1.0
 
-    def _sifted(
-        self, rankings: Array, levels: Array, bar: int, cooling: Cooling, temperature: float
-    ) -> Array:
+    def _sifted(self, rankings: Array, bar: int, cooling: Cooling, temperature: float) -> Array:
         sifter = Sifter(self._evaluator, rankings, bar)
-        prices = self._prices(sifter, levels, cooling)
+        prices = self._prices(sifter, self._population.levels, cooling)
         # Subtracting Gumbel noise picks each gap with its Boltzmann probability.
         prices -= self._rng.gumbel(0, temperature, prices.shape)
         prices[~self._constraints.allowed_gaps(sifter.places, bar)] = np.inf
@@ -157,23 +187,23 @@ class Annealer:
         moved = self._constraints.around_pins(moved)
         return np.where(self._constraints.hold(moved)[:, None], moved, rankings)
 
-    def _accept(self, population: Estimates, rankings: Array, temperature: float) -> None:
-        """Replace each order by its new one, by the Metropolis rule."""
-        new = self._estimate(rankings)
+    def _consider(self, rankings: Array, cooling: Cooling, temperature: float) -> None:
+        """Replace each order by its new one, or not, by the Metropolis rule."""
+        new = self._estimate(rankings, cooling.prices_length)
         allowance = temperature * self._rng.exponential(size=len(rankings))
-        accepted = new.costs - population.costs <= allowance
-        for column, new_column in zip(population, new, strict=True):
+        accepted = new.costs - self._population.costs <= allowance
+        for column, new_column in zip(self._population, new, strict=True):
             column[accepted] = new_column[accepted]
 
-    def _select(self, population: Estimates, by_true_cost: bool) -> None:
+    def _select(self, by_true_cost: bool) -> None:
         """Replace the worst orders by copies of the best."""
-        rising = population.costs.argsort(kind="stable")
+        rising = self._population.costs.argsort(kind="stable")
         if by_true_cost:
             leaders = rising[:MOST_STACKED]
-            costs = self._stack(population.rankings[leaders])
+            costs = self._stack(self._population.rankings[leaders])
             rising[:MOST_STACKED] = leaders[costs.argsort(kind="stable")]
         count = int(REPLACED_SHARE * len(rising))
-        for column in population:
+        for column in self._population:
             column[rising[len(rising) - count :]] = column[rising[:count]]
 
     def _stack(self, rankings: Array) -> Array:
@@ -181,12 +211,15 @@ class Annealer:
         self._best.offer(rankings[costs.argmin()], self._evaluator.most_exact(costs.min()))
         return costs
 
-    def _offer_leader(self, population: Estimates, stacking: bool) -> None:
-        """Offer the order with the lowest estimate, even if the time is up."""
-        leader = population.take(population.costs.argmin(axis=0, keepdims=True))
-        cost = leader.costs[0]
-        if stacking:
-            cost = self._evaluator.plain_cost(leader.rankings)[0]
-        self._best.offer(leader.rankings[0], self._evaluator.most_exact(cost))
-        if stacking and self._clock.remaining:
-            self._stack(leader.rankings)
+    def _leader(self) -> Array:
+        """The order with the lowest estimate, as an array of one."""
+        return np.asarray(self._population.rankings[[self._population.costs.argmin()]])
+
+    def _offer_leader(self) -> None:
+        """Offer the leader without a flow, so that a search that is stopped loses little."""
+        leader = self._leader()
+        if self._stacking:
+            cost = self._evaluator.plain_cost(leader)[0]
+        else:
+            cost = self._population.costs.min()
+        self._best.offer(leader[0], self._evaluator.most_exact(cost))

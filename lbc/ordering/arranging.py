@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lbc.ordering.constraints import Constraints, LeftOf, Pin
+from lbc.ordering.constraints import LeftOf, OrderConstraints, Pin
 from lbc_models.basics.arrays import inverse
 from lbc_models.basics.numbers import Array
 from lbc_models.errors import InputError
@@ -18,7 +18,7 @@ class _Undecided(Exception):
     """There were too many dead ends to tell whether an order exists."""
 
 
-def arranged(constraints: Constraints, wish: Array) -> Array:
+def arranged(constraints: OrderConstraints, wish: Array) -> Array:
     """The ranking that gives each place to the first bar of ``wish`` that can have it.
 
     A group counts as wished for where its first bar is.
@@ -41,14 +41,14 @@ def arranged(constraints: Constraints, wish: Array) -> Array:
     return ranking
 
 
-def _clash(constraints: Constraints, wish: Array) -> Constraints:
+def _clash(constraints: OrderConstraints, wish: Array) -> OrderConstraints:
     """Leave out constraints, first many at once, for as long as the rest allow no order."""
     size = len(constraints.items)
     while size > 1:
         size = (size + 1) // 2
         for start in reversed(range(0, len(constraints.items), size)):
             rest = constraints.items[:start] + constraints.items[start + size :]
-            fewer = Constraints(constraints.bar_count, rest)
+            fewer = OrderConstraints(constraints.bar_count, rest)
             try:
                 if _first_ranking(fewer, wish) is None:
                     constraints = fewer
@@ -57,20 +57,20 @@ def _clash(constraints: Constraints, wish: Array) -> Constraints:
     return constraints
 
 
-def _first_ranking(constraints: Constraints, wish: Array) -> Array | None:
+def _first_ranking(constraints: OrderConstraints, wish: Array) -> Array | None:
     if any(len(set(x.tolist())) < len(x) for x in (constraints.pinned, constraints.pin_places)):
         return None
     plain = constraints.around_pins(inverse(wish)[None])
     if constraints.hold(plain)[0]:
         return np.asarray(plain[0])
     others = [item for item in constraints.items if not isinstance(item, Pin)]
-    ranking = _without_pins(Constraints(constraints.bar_count, others), wish)
+    ranking = _without_pins(OrderConstraints(constraints.bar_count, others), wish)
     if ranking is None or not len(constraints.pinned):
         return ranking
     return _with_pins(constraints, wish)
 
 
-def _candidates(constraints: Constraints, placed: Array, wish: Array) -> Array:
+def _candidates(constraints: OrderConstraints, placed: Array, wish: Array) -> Array:
     """The bars that may stand next. A group waits for whatever must precede any of its bars."""
     allowed = constraints.may_follow(placed[None])[0]
     if constraints.has_groups and constraints.has_left_of:
@@ -83,7 +83,7 @@ def _candidates(constraints: Constraints, placed: Array, wish: Array) -> Array:
     return np.asarray(wish[allowed[wish]])
 
 
-def _without_pins(constraints: Constraints, wish: Array) -> Array | None:
+def _without_pins(constraints: OrderConstraints, wish: Array) -> Array | None:
     """Without pins, no candidate is ever a wrong choice."""
     ranking = np.full(len(wish), -1)
     for place in range(len(wish)):
@@ -94,7 +94,7 @@ def _without_pins(constraints: Constraints, wish: Array) -> Array | None:
     return ranking
 
 
-def _with_pins(constraints: Constraints, wish: Array) -> Array | None:
+def _with_pins(constraints: OrderConstraints, wish: Array) -> Array | None:
     """Place bars from the left, and take one back at each dead end."""
     earliest, latest = _windows(constraints)
     kind = _kinds(constraints)
@@ -133,7 +133,7 @@ def _with_pins(constraints: Constraints, wish: Array) -> Array | None:
     return inverse(np.array(sequence))
 
 
-def _windows(constraints: Constraints) -> tuple[Array, Array]:
+def _windows(constraints: OrderConstraints) -> tuple[Array, Array]:
     """A first and a last place for each bar, narrowed from the pins along the other constraints."""
     count = constraints.bar_count
     lefts, rights, groups = constraints.lefts, constraints.rights, constraints.groups
@@ -159,7 +159,7 @@ def _fit(earliest: Array, latest: Array) -> bool:
     return True
 
 
-def _kinds(constraints: Constraints) -> Array:
+def _kinds(constraints: OrderConstraints) -> Array:
     """A number for each bar, which is the same for bars that no constraint tells apart."""
     roles: list[list[tuple[int, str]]] = [[] for _ in range(constraints.bar_count)]
     for number, item in enumerate(constraints.items):

@@ -4,7 +4,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from lbc.ordering.constraints import Constraints
+from lbc.ordering.constraints import OrderConstraints
 from lbc.ordering.crossing_bounds import CrossingBounds
 from lbc.ordering.evaluation import Evaluator
 from lbc.ordering.length_bounds import LengthBounds, least_vertical_length, link_ends
@@ -96,7 +96,7 @@ def least_of_any_order(evaluator: Evaluator) -> int:
 class PrefixBounds:
     """Extends prefixes by one bar, and bounds what their completions cost."""
 
-    def __init__(self, evaluator: Evaluator, constraints: Constraints, clock: Clock) -> None:
+    def __init__(self, evaluator: Evaluator, constraints: OrderConstraints, clock: Clock) -> None:
         self._count, self._dtype = evaluator.bar_count, cost_type(evaluator)
         self._parts: list[PrefixCosts] = []
         for chart in range(evaluator.chart_count):

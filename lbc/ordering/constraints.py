@@ -32,7 +32,7 @@ class Together(NamedTuple):
     wording: str
 
 
-Constraint: TypeAlias = Pin | LeftOf | Together
+OrderConstraint: TypeAlias = Pin | LeftOf | Together
 
 
 class _BarLists:
@@ -54,7 +54,7 @@ class _BarLists:
         return np.maximum.reduceat(values[..., self.bars], self._starts, axis=-1)
 
 
-class Constraints:
+class OrderConstraints:
     """Constraints on the order of so many bars, as arrays.
 
     Attributes
@@ -65,7 +65,7 @@ class Constraints:
         For each bar, a member of its group that stands for all of it; without a group, itself.
     """
 
-    def __init__(self, bar_count: int, items: Iterable[Constraint] = ()) -> None:
+    def __init__(self, bar_count: int, items: Iterable[OrderConstraint] = ()) -> None:
         self.bar_count, self.items = bar_count, tuple(items)
         pins = [item for item in self.items if isinstance(item, Pin)]
         self.pinned = np.array([pin.bar for pin in pins], dtype=np.int64)

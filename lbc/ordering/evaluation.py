@@ -24,8 +24,8 @@ from lbc_models.search.rounding import fitted
 BLOCKS_AT_ONCE = 2**15
 #: Rounded heights are of use only if the length is this many times their error.
 ROUGHEST_GRID = 10_000
-#: Up to here, comparing all pairs of links is the quickest way to count crossings.
-MOST_LINKS_IN_PAIRS = 300
+#: Up to here, a grid of all pairs of bars is the quickest way to count crossings.
+MOST_BARS_IN_A_GRID = 150
 
 
 class Tariff(NamedTuple):
@@ -88,6 +88,12 @@ class Evaluator:
         self.has_freedom = geometry.freedom is not None or (
             geometry.rules.parallel != "fixed" and self.has_hyperlinks
         )
+
+    @property
+    def base_heights(self) -> Array:
+        """For each of the geometry's bars, the height of its unlinked blocks."""
+        g = self.geometry
+        return np.asarray(g.prefix[g.left] - g.prefix[g.start[:-1]])
 
     @property
     def ceiling(self) -> int:
@@ -158,7 +164,9 @@ class Evaluator:
         first, last = self.spans(rankings)
         if not self.tariff.crossing:
             return np.asarray((last - first).sum(axis=1).astype(object) * self.tariff.step)
-        return _crossings(first, last).astype(object) * self.tariff.crossing
+        return (
+            _crossings(first, last, self.geometry.bar_count).astype(object) * self.tariff.crossing
+        )
 
     def side_by_side(self, rankings: Array, rules: Rules) -> IntegerGeometry:
         """One geometry with a copy of the charts for each ranking."""
@@ -256,14 +264,17 @@ def _summable(heights: Array) -> Array:
     return heights
 
 
-def _crossings(first: Array, last: Array) -> Array:
+def _crossings(first: Array, last: Array, bar_count: int) -> Array:
     """The crossings in each row of spans."""
-    rows, links = first.shape
-    if links > MOST_LINKS_IN_PAIRS:
+    if bar_count > MOST_BARS_IN_A_GRID:
         return np.array([count_crossings(*ends) for ends in zip(first, last, strict=True)])
-    counts = []
-    for part in np.array_split(np.arange(rows), 1 + rows * links**2 // 2**22):
-        a, b = first[part, :, None].astype(np.int32), last[part, :, None].astype(np.int32)
-        c, d = a.swapaxes(1, 2), b.swapaxes(1, 2)
-        counts.append(((a < c) & (c < b) & (b < d)).sum(axis=(1, 2)))
+    counts, cells = [], bar_count**2
+    for rows in np.array_split(np.arange(len(first)), 1 + len(first) * cells // 2**20):
+        a, b, row = first[rows], last[rows], np.arange(len(rows))[:, None]
+        spans = np.bincount((row * cells + a * bar_count + b).ravel(), minlength=len(rows) * cells)
+        # By two places: the spans that start at most at the one, and end at most at the other.
+        up_to = spans.reshape(-1, bar_count, bar_count).cumsum(axis=1).cumsum(axis=2)
+        start_inside = up_to[row, b - 1, -1] - up_to[row, a, -1]
+        also_end_inside = up_to[row, b - 1, b] - up_to[row, a, b]
+        counts.append((start_inside - also_end_inside).sum(axis=1))
     return np.concatenate(counts)

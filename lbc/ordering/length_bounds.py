@@ -117,7 +117,7 @@ class LengthBounds:
         self._lowest = ends.height // 2
         self._highest = self._heights[ends.bar] - ends.height // 2
         if g.rules.unlinked == "bottom":
-            self._lowest += (g.prefix[g.left] - g.prefix[g.start[:-1]])[own_bars][ends.bar]
+            self._lowest += evaluator.base_heights[own_bars][ends.bar]
         if g.rules.parallel == "fixed":
             running = offsets(ends.height)
             below = running[:-1] - running[self._first_end[ends.bar, ends.partner]]

@@ -11,9 +11,9 @@ from itertools import islice, permutations
 import numpy as np
 
 from lbc.ordering.bounds import Bounded, PrefixBounds, cost_type, joined, table_cells
-from lbc.ordering.constraints import Constraints, LeftOf
+from lbc.ordering.constraints import LeftOf, OrderConstraints
 from lbc.ordering.evaluation import Evaluator
-from lbc.ordering.settling import Settler, stacking_steps
+from lbc.ordering.settling import BLOCKS_A_STEP, OrderSettler, stacking_steps
 from lbc_models.basics.numbers import Array
 
 #: How many prefixes of each length a round extends: in the first, and at most. Narrow rounds
@@ -27,10 +27,12 @@ MOST_WAITING = 6_000_000
 MOST_TABLE_CELLS = 60_000_000
 #: Python's integers take about this many times the memory and the time of NumPy's.
 LONG_NUMBER_FACTOR = 8
-#: What one step of effort buys: cells of the tables, or bars in the prefixes that are extended.
-CELLS_A_STEP, BARS_A_STEP = 6000, 1100
+#: What one step of effort buys: cells of the tables, or bars in the prefixes and their children.
+CELLS_A_STEP, BARS_A_STEP, BARS_A_STEP_FOR_CROSSINGS = 6000, 1800, 800
 #: The effort of extending any prefixes at all.
 STEPS_A_BATCH = 4
+#: So many whole orders are bounded in the time in which one is stacked.
+BOUNDS_A_FLOW = 4
 
 
 def tables_fit(evaluator: Evaluator) -> bool:
@@ -52,7 +54,7 @@ def _number_factor(evaluator: Evaluator) -> int:
 class PrefixSearch:
     """Finds the best order and raises its bound. It can be stopped and run again."""
 
-    def __init__(self, settler: Settler, constraints: Constraints) -> None:
+    def __init__(self, settler: OrderSettler, constraints: OrderConstraints) -> None:
         self._settler, self._evaluator = settler, settler.quick
         self._count = constraints.bar_count
         self._bounds = PrefixBounds(
@@ -61,6 +63,11 @@ class PrefixSearch:
         #: By length, the prefixes that wait. A length without any has no entry.
         self._waiting = {0: self._bounds.root()}
         self._width = FIRST_WIDTH
+        self._number_factor = _number_factor(self._evaluator)
+        bars_a_step = BARS_A_STEP_FOR_CROSSINGS if self._evaluator.tariff.crossing else BARS_A_STEP
+        self._steps_a_prefix = (
+            self._evaluator.geometry.bar_count * self._number_factor / bars_a_step
+        )
         self._prove()
 
     @property
@@ -76,12 +83,12 @@ class PrefixSearch:
                 if spent < steps and length in self._waiting and self._has_room(length):
                     spent += self._advance(length, steps - spent)
                     self._prove()
-            self._width = min(WIDENING * self._width, MOST_WIDTH)
+            self._width = min(WIDENING * self._width, MOST_WIDTH // self._number_factor)
         return spent
 
     def _has_room(self, length: int) -> bool:
         waiting = sum(len(prefixes.bound) for prefixes in self._waiting.values())
-        is_crowded = waiting * _number_factor(self._evaluator) > MOST_WAITING
+        is_crowded = waiting * self._number_factor > MOST_WAITING
         return not is_crowded or length == max(self._waiting)
 
     def _prove(self) -> None:
@@ -92,20 +99,13 @@ class PrefixSearch:
     def _advance(self, length: int, steps: float) -> int:
         """Extend or settle the most promising prefixes of one length."""
         if length < self._count:
-            count = min(self._width // _number_factor(self._evaluator), steps / self._price(length))
-            return self._extend(self._take(length, int(count) + 1), length)
-        count = min(self._width, steps * 1000 / stacking_steps(self._evaluator, 1000))
+            return self._extend(self._take(length, self._width), length, steps)
+        count = min(self._width, steps * BLOCKS_A_STEP / self._evaluator.geometry.block_count)
         if self._settler.steps_a_solve:
             # Solves are dear, so most wait until all the likelier orders are known.
             count = min(self._width / FIRST_WIDTH, steps / self._settler.steps_a_solve)
         orders = self._take(length, int(count) + 1)
         return self._settler.settle(orders.bars.T.argsort(axis=1), orders.bound)
-
-    def _price(self, length: int) -> float:
-        """The effort of extending one prefix."""
-        evaluator = self._evaluator
-        bars = self._count * evaluator.chart_count * _number_factor(evaluator)
-        return bars * (2 if evaluator.tariff.crossing else 1) / BARS_A_STEP
 
     def _take(self, length: int, count: int) -> Bounded:
         """Remove the prefixes with the lowest bounds from their list."""
@@ -121,32 +121,39 @@ class PrefixSearch:
             self._waiting[length] = waiting.take(is_alive.nonzero()[0])
         return waiting.take(alive)
 
-    def _extend(self, parents: Bounded, length: int) -> int:
-        count, found = len(parents.bound), []
-        spent = int(count * self._price(length))
-        for start in range(0, count, PREFIXES_AT_ONCE):
+    def _extend(self, parents: Bounded, length: int, steps: float) -> int:
+        """Extend these prefixes. Those that the effort does not cover wait again."""
+        count, done, spent, found = len(parents.bound), 0, 0, []
+        while done < count and spent < steps:
             self._settler.clock.check()
-            batch = parents.take(np.arange(start, min(count, start + PREFIXES_AT_ONCE)))
+            size = min(PREFIXES_AT_ONCE, count - done)
+            batch = parents.take(np.arange(done, done + size))
             children = self._bounds.children(batch, length, self._settler.limit)
+            done += size
             spent += STEPS_A_BATCH * self._evaluator.chart_count
-            if not len(children.bound):
-                continue
+            spent += int((size + len(children.bound)) * self._steps_a_prefix)
             if length + 1 == self._count and self._evaluator.has_hyperlinks:
-                # Only a whole order says where the ends of a hyperlink are.
-                rankings = children.bars.T.argsort(axis=1)
-                least = self._evaluator.least_cost(rankings, self._settler.clock)
-                children = children._replace(
-                    bound=np.maximum(children.bound, least.astype(children.bound.dtype))
-                )
-                spent += stacking_steps(self._evaluator, len(rankings)) // 4
+                children = self._with_hyperlinks(children)
+                spent += stacking_steps(self._evaluator, len(children.bound)) // BOUNDS_A_FLOW
             found.append(children)
-        if found:
-            earlier = [self._waiting[length + 1]] if length + 1 in self._waiting else []
-            self._waiting[length + 1] = joined(earlier + found)
+        self._add(length, [parents.take(np.arange(done, count))])
+        self._add(length + 1, found)
         return spent
 
+    def _with_hyperlinks(self, orders: Bounded) -> Bounded:
+        """Better bounds for whole orders, which at last say where the ends of a hyperlink are."""
+        if not len(orders.bound):
+            return orders
+        least = self._evaluator.least_cost(orders.bars.T.argsort(axis=1), self._settler.clock)
+        return orders._replace(bound=np.maximum(orders.bound, least.astype(orders.bound.dtype)))
 
-def _without_mirror_images(evaluator: Evaluator, constraints: Constraints) -> Constraints:
+    def _add(self, length: int, parts: list[Bounded]) -> None:
+        if any(len(part.bound) for part in parts):
+            earlier = [self._waiting[length]] if length in self._waiting else []
+            self._waiting[length] = joined(earlier + parts)
+
+
+def _without_mirror_images(evaluator: Evaluator, constraints: OrderConstraints) -> OrderConstraints:
     """Where an order costs what its mirror image does, allow only one of the two."""
     # A hyperlink's blocks in between join the leftward chain, so its mirror image differs.
     if evaluator.has_hyperlinks or not constraints.allow_mirroring:
@@ -154,10 +161,10 @@ def _without_mirror_images(evaluator: Evaluator, constraints: Constraints) -> Co
     heights = evaluator.geometry.bar_height.reshape(-1, evaluator.bar_count).sum(axis=0)
     second, tallest = heights.argsort(kind="stable")[-2:].tolist()
     rule = LeftOf([tallest], [second], "the tallest bar stands left of the second tallest")
-    return Constraints(constraints.bar_count, (*constraints.items, rule))
+    return OrderConstraints(constraints.bar_count, (*constraints.items, rule))
 
 
-def settle_every_order(settler: Settler, constraints: Constraints, steps: float) -> None:
+def settle_every_order(settler: OrderSettler, constraints: OrderConstraints, steps: float) -> None:
     """List the orders, where the bars are too many for the tables but nearly all are pinned."""
     evaluator, unpinned = settler.quick, constraints.unpinned
     start = settler.best.ranking

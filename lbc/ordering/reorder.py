@@ -15,8 +15,8 @@ from lbc.ordering.annealing import Annealer
 from lbc.ordering.evaluation import Evaluator, common_scale, exact_evaluator
 from lbc.ordering.incumbent import BestOrder
 from lbc.ordering.requests import OrderRequest
-from lbc.ordering.search import Effort, search_order
-from lbc.ordering.settling import Settler, reordered
+from lbc.ordering.search import DEFAULT_STEPS, Effort, search_order
+from lbc.ordering.settling import OrderSettler, reordered
 from lbc.solving import solve
 from lbc_models.basics.numbers import EXACT, Array, Exact, Number, add, exact, from_units, nearest
 from lbc_models.basics.text import quote, require_choice
@@ -30,9 +30,9 @@ from lbc_models.problem.result import Result
 from lbc_models.search.clock import Clock
 from lbc_models.search.rounding import is_negligible
 
-SEARCHED_ORDERS = ("crossings", "length")
+SEARCHED_ORDERS = tuple(DEFAULT_STEPS)
 #: The effort of `quick_order`, which is about 20 ms.
-QUICK_STEPS = 100
+QUICK_STEPS = 150
 
 
 @overload
@@ -141,7 +141,7 @@ def solve_order(
         if not isinstance(value, int) or not 0 <= value < 2**63:
             raise InputError(f"{name} must be a whole number from 0, not {quote(value)}")
     request = OrderRequest(instance, order, pins, left_of, sources_first)
-    effort = Effort.of(steps, has_time_limit=time_limit is not None)
+    effort = Effort.of(order, steps, has_time_limit=time_limit is not None)
     results = ordered_results(request, pitch, seed, effort, clock, progress, solving)
     return results[0] if isinstance(instance, Instance) else results
 
@@ -161,7 +161,7 @@ def quick_order(
     evaluator = exact_evaluator(request.instances, _pitch(request, pitch))
     best = BestOrder(request.start, evaluator.ceiling)
     if order in SEARCHED_ORDERS and evaluator.geometry.link_count:
-        Annealer(evaluator, request.constraints, best, Clock(), seed=0).run(steps, stacking=False)
+        Annealer(evaluator, request.constraints, best, Clock(), seed=0, stacking=False).run(steps)
     return [reordered(instance, best.ranking) for instance in request.instances]
 
 
@@ -208,7 +208,7 @@ def ordered_results(
     search_clock.interrupted = clock.interrupted
     with search_clock.running(lambda: _progress(best), progress):
         quick = evaluator.rounded(_length(results, scale))
-        settler = Settler(request.instances, scale, evaluator, quick, best, search_clock)
+        settler = OrderSettler(request.instances, scale, evaluator, quick, best, search_clock)
         search_order(settler, request.constraints, seed, effort)
     clock.interrupted = search_clock.interrupted
 

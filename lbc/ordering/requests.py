@@ -8,12 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from lbc.ordering.arranging import arranged
-from lbc.ordering.constraints import Constraint, Constraints, LeftOf, Pin, Together
+from lbc.ordering.constraints import LeftOf, OrderConstraint, OrderConstraints, Pin, Together
 from lbc_models.basics.numbers import Array
 from lbc_models.basics.text import quote
 from lbc_models.errors import InputError
 from lbc_models.problem.instance import Instance
-from lbc_models.problem.internal import content_of, geometry_of
+from lbc_models.problem.internal import content_of, geometry_of, with_bars
 from lbc_models.problem.parts import Bar
 
 
@@ -25,7 +25,7 @@ class OrderRequest:
     order : str
     instances : list of Instance
         Each has all the bars, in the order of their first appearance.
-    constraints : Constraints
+    constraints : OrderConstraints
     start : Array
         The ranking that a sorted order asks for, and else the given one, within the constraints.
     """
@@ -46,7 +46,7 @@ class OrderRequest:
         for i, bar in enumerate(self._bars):
             self._labelled[bar.label].append(i)
 
-        items: list[Constraint] = [self._pin(*pin) for pin in (pins or {}).items()]
+        items: list[OrderConstraint] = [self._pin(*pin) for pin in (pins or {}).items()]
         if left_of is not None:
             pairs = left_of if isinstance(left_of, Iterable) else [left_of]
             items += map(self._left_of, pairs)
@@ -54,16 +54,14 @@ class OrderRequest:
             items += self._sources_first()
         if order != "given":
             items += self._groups()
-        self.constraints = Constraints(len(self._bars), items)
+        self.constraints = OrderConstraints(len(self._bars), items)
         self.start = arranged(self.constraints, self._sorted(order))
 
     def _with_all_bars(self, instance: Instance) -> Instance:
         if [bar.id for bar in instance.bars] == [bar.id for bar in self._bars]:
             return instance
         own = {bar.id: bar for bar in instance.bars}
-        bars = [own.get(bar.id) or _emptied(bar) for bar in self._bars]
-        document = instance.to_dict() | {"bars": Instance(bars).to_dict()["bars"]}
-        return Instance.from_dict(document)
+        return with_bars(instance, [own.get(bar.id) or _emptied(bar) for bar in self._bars])
 
     def _find(self, name: object, asked_by: str) -> int:
         """The number of the bar that has this id, or else this label."""

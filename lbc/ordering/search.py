@@ -5,12 +5,12 @@ from typing import NamedTuple, Self
 
 from lbc.ordering.annealing import Annealer
 from lbc.ordering.bounds import least_of_any_order
-from lbc.ordering.constraints import Constraints
+from lbc.ordering.constraints import OrderConstraints
 from lbc.ordering.prefixes import PrefixSearch, settle_every_order, table_steps, tables_fit
-from lbc.ordering.settling import Settler
+from lbc.ordering.settling import OrderSettler
 
 #: Effort is counted in steps of about a tenth of a millisecond, so that every run repeats.
-DEFAULT_STEPS = 24_000
+DEFAULT_STEPS = {"length": 22_000, "crossings": 17_000}
 #: The share of the effort that the proof may take. If it fails, annealing gets the rest.
 PROOF_SHARE = 0.75
 #: A short annealing gives the proof a first limit.
@@ -38,14 +38,16 @@ class Effort(NamedTuple):
     finish_small: bool = False
 
     @classmethod
-    def of(cls, steps: int | None, has_time_limit: bool) -> Self:
+    def of(cls, order: str, steps: int | None, has_time_limit: bool) -> Self:
         """What the arguments of `solve_order` ask for."""
         if steps is None:
-            return cls(DEFAULT_STEPS, until_stopped=has_time_limit, finish_small=True)
+            return cls(DEFAULT_STEPS.get(order, 0), until_stopped=has_time_limit, finish_small=True)
         return cls(steps, finish_small=True)
 
 
-def search_order(settler: Settler, constraints: Constraints, seed: int, effort: Effort) -> None:
+def search_order(
+    settler: OrderSettler, constraints: OrderConstraints, seed: int, effort: Effort
+) -> None:
     """Improve ``settler.best`` and its bound."""
     steps = effort.steps
     evaluator, best = settler.quick, settler.best
@@ -82,14 +84,14 @@ def search_order(settler: Settler, constraints: Constraints, seed: int, effort: 
         (proof or PrefixSearch(settler, constraints)).run(math.inf)
 
 
-def _are_mostly_pinned(constraints: Constraints) -> bool:
+def _are_mostly_pinned(constraints: OrderConstraints) -> bool:
     """Whether the orders are fewer than the sets of bars, so that listing them is quicker."""
     unpinned = len(constraints.unpinned)
     is_few = len(constraints.pinned) > 0 and unpinned <= MOST_BARS_ALWAYS_PROVED
     return is_few and math.factorial(unpinned).bit_length() <= constraints.bar_count
 
 
-def _is_small(settler: Settler, constraints: Constraints) -> bool:
+def _is_small(settler: OrderSettler, constraints: OrderConstraints) -> bool:
     g, unpinned = settler.quick.geometry, len(constraints.unpinned)
     if unpinned > MOST_BARS_ALWAYS_PROVED:
         return False

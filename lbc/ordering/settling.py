@@ -31,7 +31,7 @@ def stacking_steps(evaluator: Evaluator, orders: int) -> int:
     return STEPS_A_FLOW + orders * evaluator.geometry.block_count // BLOCKS_A_STEP
 
 
-class Settler:
+class OrderSettler:
     """Offers whole orders to the best one, at their exact cost if that could win.
 
     Attributes

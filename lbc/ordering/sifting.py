@@ -6,9 +6,11 @@ roughly: a link pays for the tallest bar under it, as far as that passes the lin
 
 import numpy as np
 
-from lbc.ordering.estimates import in_rows, tallest_between
+from lbc.ordering.estimates import by_place, row_starts, tallest_between
 from lbc.ordering.evaluation import Evaluator
 from lbc_models.basics.numbers import Array
+
+ALL = slice(None)
 
 
 class Sifter:
@@ -19,7 +21,7 @@ class Sifter:
 
     def __init__(self, evaluator: Evaluator, rankings: Array, bar: int) -> None:
         self._evaluator, self._bar, self._count = evaluator, bar, evaluator.bar_count
-        self._gaps, self._rows = np.arange(self._count), np.arange(len(rankings))[:, None]
+        self._gaps = np.arange(self._count)
         self.places = rankings - (rankings > rankings[:, bar, None])
         self._links = evaluator.links_of(bar)
         # Each link's span without the bar. That of its own ordinary links covers no gap.
@@ -28,6 +30,9 @@ class Sifter:
         self.places[:, bar] = 0
         self._last = evaluator.last_places(self.places)
         self.places[:, bar] = self._count - 1
+        # The same as flat indexes into an array by order and place, in all charts.
+        start = row_starts(self.places) * evaluator.chart_count
+        self._first_cell, self._last_cell = self._first + start, self._last + start
         self._own_first = self._first[:, self._links, None] % self._count
         self._own_last = self._last[:, self._links, None] % self._count
 
@@ -37,17 +42,20 @@ class Sifter:
         rankings[:, self._bar] = gaps
         return np.asarray(rankings)
 
-    def _in_front(self, places: Array, amounts: Array | None) -> Array:
-        """For each chart's gaps, the total of the amounts at the places in front of it."""
-        size = self._evaluator.geometry.bar_count
-        cells = (places + 1 + self._rows * size).ravel()
-        sums = np.bincount(cells, None if amounts is None else amounts.ravel(), len(places) * size)
-        return sums.reshape(len(places), -1, self._count).cumsum(axis=2)
+    def _up_to(self, cells: Array, amounts: Array | None) -> Array:
+        """By order, chart and place: the total of the amounts in the cells up to that place."""
+        size = self.places.size * self._evaluator.chart_count
+        sums = np.bincount(cells.ravel(), None if amounts is None else amounts.ravel(), size)
+        return sums.reshape(len(self.places), -1, self._count).cumsum(axis=2)
 
-    def _over_gaps(self, amounts: Array | None) -> Array:
+    def _over_gaps(self, amounts: Array | None, links: Array | slice = ALL) -> Array:
         """For each gap, the total amount of the links that pass over it."""
-        passing = self._in_front(self._first, amounts) - self._in_front(self._last, amounts)
-        return np.asarray(passing.sum(axis=1))
+        begun, ended = (
+            self._up_to(cells[:, links], amounts) for cells in (self._first_cell, self._last_cell)
+        )
+        passing = np.zeros(self.places.shape)
+        passing[:, 1:] = (begun - ended).sum(axis=1)[:, :-1]
+        return passing
 
     def steps(self) -> Array:
         """The horizontal length."""
@@ -56,11 +64,12 @@ class Sifter:
 
     def crossings(self) -> Array:
         """The crossings of the bar's links with all others."""
-        in_front = self._in_front(self._last[:, self._links], None)
-        total = in_front[:, self._evaluator.link_chart, -1]
-        in_front = in_front.reshape(len(in_front), -1)
-        inside = in_rows(in_front, self._last) - in_rows(in_front, self._first + 1)
-        outside = in_rows(in_front, self._first) + total - in_rows(in_front, self._last + 1)
+        partners = self._last_cell[:, self._links]
+        up_to = self._up_to(partners, None)
+        before = up_to.ravel() - np.bincount(partners.ravel(), minlength=up_to.size)
+        after = up_to[..., -1:] - up_to
+        inside = np.maximum(before.take(self._last_cell) - up_to.take(self._first_cell), 0)
+        outside = before.take(self._first_cell) + after.take(self._last_cell)
         # From under a link, the bar crosses it to reach the outside; from outside, the inside.
         return self._over_gaps(outside - inside)
 
@@ -68,11 +77,14 @@ class Sifter:
         """The vertical length, given each link's level in each order."""
         evaluator, links = self._evaluator, self._links
         g = evaluator.geometry
-        heights = np.empty((len(self.places), g.bar_count))
-        heights[self._rows, evaluator.in_all_charts(self.places)] = g.bar_height
-        own_height = g.bar_height[self._bar :: self._count].astype(float)[evaluator.link_chart]
-        trunk = np.maximum(levels, tallest_between(heights, self._first, self._last))
-        climbing = self._over_gaps(g.arity * np.maximum(own_height - trunk, 0))
+        bar_heights = g.bar_height.astype(float)
+        heights = by_place(bar_heights, evaluator.in_all_charts(self.places))
+        own_height = bar_heights[self._bar :: self._count][evaluator.link_chart]
+        # Other links climb over the bar if it is taller than their trunks. Few can be that low.
+        low = (levels.min(axis=0) < own_height).nonzero()[0]
+        between = tallest_between(heights, self._first[:, low], self._last[:, low])
+        rise = np.maximum(own_height[low] - np.maximum(levels[:, low], between), 0)
+        climbing = self._over_gaps(g.arity[low] * rise, low)
 
         # The bar's own links pass over all that stands between the gap and their far ends.
         heights = heights.reshape(len(heights), -1, self._count)[:, evaluator.link_chart[links]]

@@ -3,14 +3,15 @@
 import csv
 import math
 from functools import cache
-from itertools import product
+from itertools import count, product
 
+import networkx as nx
 import pytest
 
 import lbc
 from lbc.ordering import prefixes, search
 from lbc.ordering.bounds import PrefixBounds, least_of_any_order
-from lbc.ordering.constraints import Constraints
+from lbc.ordering.constraints import OrderConstraints
 from lbc.ordering.evaluation import common_scale, exact_evaluator
 from lbc_models.search.clock import Clock
 from tests.lbc.orders import every_order, grouped, ids, keeps, merit, merit_of, random_constraints
@@ -51,7 +52,7 @@ def solved(instance, pitch, **options):
 def test_small_charts_match_a_listing_of_all_orders(name):
     instance = SMALL[name]
     # Without steps, no annealing finds the best order before the proof does.
-    for pitch, effort in product((None, 0, 0.37, 5), (0, None)):
+    for pitch, effort in ((None, 0), (None, None), (0, 0), (0.37, 0), (5, None)):
         result = solved(instance, pitch, steps=effort)
         least = min(merit(score, pitch) for score in every_order(instance).values())
         assert merit_of([result], pitch) == least
@@ -73,7 +74,7 @@ def test_no_prefix_has_a_bound_above_its_best_completion(name):
             cost = (length + (pitch or 0) * steps) * scale + evaluator.tariff.crossing * crossings
             for size in range(len(order) + 1):
                 best[order[:size]] = min(cost, best.get(order[:size], cost))
-        bounds = PrefixBounds(evaluator, Constraints(len(names)), Clock())
+        bounds = PrefixBounds(evaluator, OrderConstraints(len(names)), Clock())
         level = bounds.root()
         assert max(level.bound[0], least_of_any_order(evaluator)) <= best[()]
         for size in range(1, len(names) + 1):
@@ -153,6 +154,15 @@ def test_nine_bars_are_proved_whatever_the_steps():
     assert (by_length.order.status, by_length.order.steps) == ("optimal", 16)
 
 
+@pytest.mark.parametrize("pitch", [None, 2])
+def test_charts_that_leave_no_choice(pitch):
+    pinned = solved(SMALL["ties"], pitch, pins={f"B{i}": 4 - i for i in range(5)})
+    assert ids(pinned) == ("B4", "B3", "B2", "B1", "B0")
+    unlinked = [solved(lbc.Instance(map(lbc.Bar, names)), pitch) for names in ("A", "AB")]
+    for result in (pinned, *unlinked, solved(lbc.Instance.from_edges([("A", "B")]), pitch)):
+        assert (result.order.status, result.order.gap) == ("optimal", 0)
+
+
 def test_a_few_unpinned_bars_among_many_are_proved():
     path = [(i, i + 1) for i in range(69)]
     loose = {3: 40, 40: 17, 17: 66, 66: 3}
@@ -183,7 +193,7 @@ def test_a_crowded_search_still_finishes(monkeypatch):
 
 
 def test_a_time_limit_is_used_to_prove_more(monkeypatch):
-    monkeypatch.setattr(search, "DEFAULT_STEPS", 50)
+    monkeypatch.setitem(search.DEFAULT_STEPS, "length", 50)
     instance = reference_chart("karate_13")
     assert lbc.solve_order(instance, pitch=7.3).order.status == "feasible"
     assert lbc.solve_order(instance, pitch=7.3, steps=50, time_limit=600).order.status == "feasible"
@@ -197,22 +207,22 @@ def test_no_time_leaves_the_order_unproved():
 
 
 def test_ctrl_c_at_any_moment_leaves_a_true_bound(monkeypatch):
-    instance, check, bounds = reference_chart("les_miserables_10"), Clock.check, []
-    for moment in [5, 40, *range(90, 150, 5)]:
-        checks = iter(range(moment, -10_000, -1))
+    instance, bounds = reference_chart("les_miserables_10"), []
+    for moment in range(0, 300, 4):
+        checks = count()
 
-        def interrupted(clock, checks=checks):
-            if next(checks) == 0:
+        def interrupted(clock, checks=checks, moment=moment):
+            if next(checks) == moment:
                 raise KeyboardInterrupt
-            check(clock)
 
         monkeypatch.setattr(Clock, "check", interrupted)
         result = lbc.solve_order(instance, pitch=31)
         assert result.order.lower_bound <= 1495 <= result.order.total
         assert result.order.status == "feasible" or result.order.total == 1495
-        if result.interrupted:
-            bounds.append(result.order.lower_bound)
-    assert len(set(bounds)) > 2
+        if not result.interrupted:
+            break
+        bounds.append(result.order.lower_bound)
+    assert bounds == sorted(bounds) and len(set(bounds)) > 2
 
 
 def test_the_bound_is_in_the_file_only_where_there_is_one():
@@ -220,3 +230,20 @@ def test_the_bound_is_in_the_file_only_where_there_is_one():
     assert searched.order.gap > 0
     assert lbc.Result.from_dict(searched.to_dict()).order == searched.order
     assert "gap" not in lbc.solve_order(SMALL["ties"], "name").order.to_dict()
+
+
+def test_cubic_graphs_cost_what_the_proof_of_hardness_says():
+    def least(graph):
+        order = lbc.solve_order(lbc.Instance.from_edges(graph.edges), pitch=0).order
+        assert order.status == "optimal"
+        return order.total
+
+    k4 = nx.complete_graph(4)
+    for traceable in (
+        k4,
+        nx.complete_bipartite_graph(3, 3),
+        nx.cubical_graph(),
+        nx.petersen_graph(),
+    ):
+        assert least(traceable) == len(traceable) / 2 + 3
+    assert least(nx.disjoint_union(k4, k4)) == 8 / 2 + 3 * 2

@@ -17,11 +17,11 @@ from tests.support import crossings, exact, reference
     ("name", "total", "fewest"), [("karate", 1211, 100), ("les_miserables", 12080, 1280)]
 )
 def test_a_fraction_of_the_default_effort_beats_plain_annealing(name, total, fewest):
-    result = lbc.solve_order(reference(name), pitch=1, steps=4000)
+    result = lbc.solve_order(reference(name), pitch=1, steps=3000)
     assert result.order.total == result.value + steps(result.instance) <= total
     assert (result.status, result.order.status) == ("optimal", "feasible")
     assert 0 < result.order.lower_bound < result.order.total
-    result = lbc.solve_order(reference(name), "crossings", steps=4000)
+    result = lbc.solve_order(reference(name), "crossings", steps=3000)
     assert result.order.crossings == crossings(result.instance) <= fewest
 
 
