@@ -212,14 +212,16 @@ def ordered_results(
         search_order(settler, request.constraints, seed, effort)
     clock.interrupted = search_clock.interrupted
 
-    # A stacking that is cut short, or has another objective, can cost more than the search saw.
-    chosen_cost = min(best.cost, given_cost)
-    if not np.array_equal(best.ranking, request.start):
+    ranking = request.start
+    if not np.array_equal(best.ranking, ranking):
         found = stack(best.ranking)
         if cost(best.ranking, found) <= given_cost:
-            results, chosen_cost = found, min(best.cost, cost(best.ranking, found))
-        else:
-            chosen_cost = given_cost
+            ranking, results = best.ranking, found
+    # A stacking that is cut short, or has another objective, can be longer than the search saw.
+    # Only in the second case does the proof of the order stand.
+    chosen_cost = cost(ranking, results)
+    if np.array_equal(ranking, best.ranking) and all(r.status == "optimal" for r in results):
+        chosen_cost = min(chosen_cost, best.cost)
     proof = _proof(request.order, evaluator, scale, chosen_cost, best.bound, results, pitch)
     return [_described(result, proof, pitch, clock) for result in results]
 
