@@ -40,7 +40,8 @@ SECTIONS = {
         Entry(
             "matrix",
             "A matrix",
-            "Commuters between towns. The two directions are summed, and the diagonal is unlinked.",
+            "Commuters between towns. The two directions are summed. The diagonal, those who work in "
+            "their own town, has no link.",
             "examples/towns.csv --axis-label commuters",
         ),
         Entry(
@@ -107,6 +108,28 @@ SECTIONS = {
             "A highlight",
             "One bar and its partners.",
             f"{NOVEL}.json --highlight Marius --values",
+        ),
+        Entry(
+            "groups",
+            "Groups of bars",
+            "A second table puts each town in a region. The towns of a region stand together and "
+            "have tints of one colour.",
+            "examples/towns.csv --nodes examples/town_regions.csv --group region "
+            '--axis-label commuters --legend "unlinked=Work in their own town"',
+        ),
+        Entry(
+            "main-colours",
+            "Colours for the main bars",
+            "There are too many bars for a colour each, so the twelve that share most get one.",
+            f"{NOVEL}.csv --top 16 --top-links 30 --order length --color-by main",
+        ),
+        Entry(
+            "dark",
+            "A dark slide",
+            "The text is larger, and the numbers have a unit and a decimal comma.",
+            "examples/metal.csv --both-ways arrows --values --theme dark --font-size 13 "
+            '--size 10x5.6 --unit t --number-format 1.234,5 --axis-label "" '
+            '--title "From mine to scrap"',
         ),
         Entry(
             "compare",

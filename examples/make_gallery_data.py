@@ -1,7 +1,7 @@
 """Write the gallery's inputs that are derived: a membership table and a graph file.
 
-The karate club is W. W. Zachary's (1977), as networkx ships it. The other files, towns.csv,
-metal.csv and institutes.json, are invented.
+The karate club is W. W. Zachary's (1977), as networkx ships it. The files on the towns, the
+metal and the institutes are invented.
 """
 
 from math import isqrt

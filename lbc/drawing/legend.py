@@ -14,7 +14,7 @@ from lbc_models.problem.link_types import LINK_TYPES
 #: By the names under which the user rewords them.
 WORDS = {
     "linked": "Shared with the bar of that colour",
-    "minor": "Shared with a lesser bar",
+    "minor": "Shared with a minor bar",
     "hyperlink": "Shared by three or more bars",
     "direction": "Direction",
     "unlinked": "Not linked",

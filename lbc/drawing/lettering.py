@@ -13,6 +13,8 @@ from lbc.drawing.theme import Theme
 from lbc.drawing.tiles import Tile
 
 SIZES = (NAME_SIZE, 7.0, 6.5, SMALLEST_NAME_SIZE)
+#: Bold letters are wider, and stay legible a little smaller. Else the main names were cut first.
+BOLD_SIZES = (*SIZES, 5.5, 5.2)
 #: The height of one line of letters, in units of the font size.
 LETTER_HEIGHT = 1.1
 #: In a bar narrower than this many points, a cut name would be too short to recognise.
@@ -63,7 +65,7 @@ def fit_in_tile(
     for name, rest, angle in _attempts(names, value, width, height):
         bold = bold_name and bool(name)
         room, across = (height - NAME_PAD, width) if angle else (width - NAME_PAD, height)
-        for size in SIZES:
+        for size in BOLD_SIZES if bold else SIZES:
             text = (wrapped(name, room / size / (BOLD if bold else 1)) + rest).strip()
             length, thickness = extent(text, size, bold)
             if text and length <= room and thickness <= across:

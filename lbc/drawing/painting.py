@@ -41,7 +41,7 @@ MEDIAN_STRENGTH, MOST_BEND = 0.15, 2.5
 #: A link needs this many times the median weight for full strength, so equal links are not heavy.
 FULL_OVER_MEDIAN = 1.6
 #: The tints in a group lie this far apart, or closer where the last would be too pale for its hue.
-TINT_STEP, PALEST_TINT = 0.3, 0.68
+TINT_STEP, PALEST_TINT = 0.42, 0.68
 
 
 @dataclass(frozen=True)

@@ -50,7 +50,7 @@ def test_main_keeps_colours_for_the_twelve_bars_that_share_most():
     hub, *others = swatches(ax)
     assert len({hub, *others[3:]}) == 12
     assert others[0] == others[1] == others[2] not in (hub, *others[3:], GREY)
-    assert "Shared with a lesser bar" in legend(ax)
+    assert "Shared with a minor bar" in legend(ax)
     assert swatches(chart(*path(12), color_by="main")) == swatches(chart(*path(12)))
 
 
