@@ -40,8 +40,8 @@ SECTIONS = {
         Entry(
             "matrix",
             "A matrix",
-            "Commuters between towns. The two directions are summed. The diagonal, those who work in "
-            "their own town, has no link.",
+            "Commuters between towns. The two directions are summed. The diagonal, those who work "
+            "in their own town, has no link.",
             "examples/towns.csv --axis-label commuters",
         ),
         Entry(
