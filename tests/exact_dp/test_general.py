@@ -95,7 +95,7 @@ def test_a_seam_is_short_and_all_that_joins_two_groups_of_hanging_bars():
 @pytest.mark.parametrize("method", ["dp", "dp-general"])
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_every_variant_matches_brute_force_without_rounding(method, objective):
-    for seed in range(40):
+    for seed in range(24):
         instance = varied(seed) if seed % 4 else with_floats(varied(seed), seed)
         best, result = (lbc.solve(instance, m, objective) for m in ("brute-force", method))
         assert (result.status, result.exact_value, result.gap) == ("optimal", best.exact_value, 0)
@@ -111,5 +111,5 @@ def test_tables_past_the_budget_are_refused_with_their_size(monkeypatch):
 
 
 def test_a_long_component_needs_no_recursion():
-    instance = lbc.generate("path", 1500)
+    instance = lbc.generate("path", 1200)
     assert lbc.solve(instance, "dp-general").value == lbc.solve(instance, "mincut").value

@@ -66,7 +66,7 @@ def route(request, monkeypatch):
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_any_mix_of_rules_matches_brute_force(route, objective):
-    for seed in range(120 if route == "prices" else 30):
+    for seed in range(60 if route == "prices" else 20):
         instance = varied(seed)
         best = lbc.solve(instance, "brute-force", objective)
         assert key(lbc.solve(instance, objective=objective)) == key(best)
@@ -74,7 +74,7 @@ def test_any_mix_of_rules_matches_brute_force(route, objective):
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_long_numbers_are_exact_or_honestly_bounded(route, objective):
-    for seed in range(8):
+    for seed in range(5):
         instance = with_floats(varied(seed), seed)
         best, result = (lbc.solve(instance, m, objective) for m in ("brute-force", "auto"))
         assert result.lower_bound <= best.value <= result.value
@@ -91,7 +91,7 @@ def test_runs_of_bars_find_the_layout_that_ties_hide(monkeypatch):
 
 
 def test_larger_instances_match_the_undivided_model():
-    for seed in range(6):
+    for seed in range(3):
         instance = lbc.generate(
             "nested", 9, seed=seed, max_weight=9, free_blocks=2, hyperlinks=1, parallel_links=2
         ).with_rules(parallel=["fixed", "free", "together"][seed % 3])

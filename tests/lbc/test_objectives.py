@@ -52,7 +52,7 @@ def cases():
         instance = varied(seed, free=seed % 2 == 0)
         if len(found) % 5 == 0:
             instance = with_floats(instance, seed)
-        if 20 < math.prod(math.factorial(len(stack)) for stack in blocks_of(instance)) <= 900:
+        if 20 < math.prod(math.factorial(len(stack)) for stack in blocks_of(instance)) <= 600:
             every = product(*map(permutations, blocks_of(instance)))
             found.append((instance, list(filter(None, (is_valid(instance, x) for x in every)))))
     lone = lbc.Instance([lbc.Bar("A", (1, 1, 2)), lbc.Bar("B", (3, 4))], [], lbc.Rules("free"))

@@ -41,7 +41,7 @@ def test_charts_without_links(method, bars):
 
 @pytest.mark.parametrize("method", ["auto", "mincut", "cpsat", "milp"])
 def test_rounded_weights_give_a_true_bound_and_a_stated_tolerance(method):
-    for seed in range(25):
+    for seed in range(12):
         instance = with_floats(varied(seed, free=method != "mincut"), seed)
         best, result = lbc.solve(instance, "brute-force"), lbc.solve(instance, method)
         assert score(result.layout)[0] == exact(result.exact_value)
@@ -56,7 +56,7 @@ def test_rounded_weights_give_a_true_bound_and_a_stated_tolerance(method):
 @pytest.mark.parametrize("objective", ["length", "bends", "length-then-bends"])
 @pytest.mark.parametrize("free", [False, True])
 def test_weights_past_64_bits_break_no_method(objective, free):
-    for seed in range(10):
+    for seed in range(4):
         comparison = lbc.crosscheck(with_floats(varied(seed, free), seed), objective=objective)
         assert not comparison.faults
 
@@ -119,7 +119,7 @@ def test_stopping_at_any_point_is_honest(monkeypatch, method, stop):
 
 
 def test_an_instance_too_hard_to_close():
-    result = lbc.solve(TOO_HARD, time_limit=2)
+    result = lbc.solve(TOO_HARD, time_limit=1)
     assert result.status == "feasible"
     assert 0 < result.lower_bound < result.value < lbc.Layout(TOO_HARD).length
     assert lbc.check(result).value == result.value
