@@ -207,13 +207,14 @@ def test_no_time_leaves_the_order_unproved():
 
 
 def test_ctrl_c_at_any_moment_leaves_a_true_bound(monkeypatch):
-    instance, bounds = reference_chart("les_miserables_10"), []
+    instance, check, bounds = reference_chart("les_miserables_10"), Clock.check, []
     for moment in range(0, 300, 5):
         checks = count()
 
         def interrupted(clock, checks=checks, moment=moment):
             if next(checks) == moment:
                 raise KeyboardInterrupt
+            check(clock)
 
         monkeypatch.setattr(Clock, "check", interrupted)
         result = lbc.solve_order(instance, pitch=31)
