@@ -1,5 +1,6 @@
 """The entry point: one clear line and an exit status for whatever goes wrong."""
 
+import gc
 import io
 import os
 import sys
@@ -10,7 +11,10 @@ from typing import NoReturn
 import lbc
 from lbc.cli.arguments import parser
 from lbc_models.basics.text import printable
-from lbc_models.solvers.interface import exit_now
+
+#: So many new objects start a search for cycles. Python's own 700 starts many while modules load,
+#: and finds nothing. A greater number would let garbage hold more memory.
+OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
 def _failures() -> dict[type[BaseException], tuple[int, str]]:
@@ -57,4 +61,13 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def script() -> NoReturn:
     """The ``lbc`` program."""
-    exit_now(main())
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    if sys.platform == "linux":
+        # Binding a library's functions on first use halves the time that OR-Tools takes to load.
+        sys.setdlopenflags(os.RTLD_LAZY)
+    status = main()
+    # The process ends here, so a last search for cycles would only take time.
+    gc.freeze()
+    from lbc_models.solvers.interface import exit_now
+
+    exit_now(status)
