@@ -18,9 +18,8 @@ from lbc_models.basics.numbers import Array
 from lbc_models.basics.text import quote
 from lbc_models.errors import NotApplicable
 from lbc_models.problem.crossings import spans
-from lbc_models.problem.integer_geometry import IntegerGeometry
 from lbc_models.problem.internal import arrays_of, content_of
-from lbc_models.problem.stacking_graph import free_blocks, step_count
+from lbc_models.problem.stacking_graph import step_count, with_equal_blocks_in_order
 from lbc_models.search.state import Search
 from verification import checker
 from verification.certificates.price_cases import Budget, Cases, OutOfCases, Proof, SpotTooSmall
@@ -34,7 +33,9 @@ def prove_by_prices(search: Search) -> dict[str, Any]:
     """A certificate for the search's best layout. It is offered any better one that turns up."""
     assert search.best is not None
     g, objective, budget = search.geometry, search.objective, Budget(_graph_sizes(search))
-    incumbent = Incumbent(g, objective, _as_a_path(g, arrays_of(search.best).stacking))
+    incumbent = Incumbent(
+        g, objective, with_equal_blocks_in_order(g, arrays_of(search.best).stacking)
+    )
     scale = content_of(search.instance).scale
     # The checker rounds its bound up: to a pair of bends, or to one of its own units of length.
     if objective.per_bend:
@@ -76,15 +77,6 @@ def _graph_sizes(search: Search) -> list[int]:
 
 def _about(count: int) -> str:
     return f"{count:,}" if count < 10**12 else f"about 10^{round(math.log10(count))}"
-
-
-def _as_a_path(g: IntegerGeometry, stacking: Array) -> Array:
-    """The same stacking with equal free blocks in input order, as their bar's graph has them."""
-    slot, in_order = inverse(stacking), stacking.copy()
-    for bar in g.has_free_blocks.nonzero()[0].tolist():
-        for equal in free_blocks(g, bar):
-            in_order[np.sort(slot[equal])] = equal
-    return in_order
 
 
 def _prove_batch(priced: PricedBars, allowance: int, budget: Budget) -> list[Proof]:
