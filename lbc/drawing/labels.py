@@ -19,6 +19,8 @@ LEVEL_SHARE = 0.94
 LONGEST_TURNED = 14
 #: In units of the font size. An upright label is not wrapped any narrower.
 SHORTEST_WRAPPED = 16
+#: For the row of partners, best first: a size, the lines for a name, and how many spellings to try.
+PARTNER_ATTEMPTS = ((8.0, 1, 1), (7.0, 1, 1), (6.5, 1, 1), (7.0, 2, 1), (6.5, 2, 2), (6.5, 3, 8))
 #: A line may end after a space or an underscore, or after a hyphen that follows three letters.
 _WORD = re.compile(r".+?(?:[ _]+|(?<=\w{3})-|$)")
 
@@ -130,17 +132,36 @@ def _first_within(texts: list[str], width: float) -> str:
     return next((text for text in texts if text_width(text) <= width), texts[0])
 
 
+def _level_name(spellings: list[str], width: float, most_lines: int) -> str:
+    """The first spelling that fits. One that is whole may be wrapped."""
+    if most_lines > 1:
+        width -= text_width(",")
+    whole = wrapped(spellings[0], width)
+    fitting = [whole, *spellings] if line_count(whole) <= most_lines else spellings
+    return _first_within(fitting, width)
+
+
+def _stacked(names: list[str]) -> str:
+    """One name above the other. If one is wrapped, a comma shows where the first ends."""
+    is_wrapped = any("\n" in name for name in names)
+    return (",\n" if is_wrapped else "\n").join(names) or " "
+
+
 def arrange_partners(partners: list[list[list[str]]], step: float, largest: float) -> Labels | None:
     """Fit a row with each bar's partners, given the spellings of each. None if it cannot be."""
-    # Smaller letters come before shorter spellings.
-    for wanted, spellings_tried in ((8.0, 1), (7.0, 1), (6.5, 1), (7.0, 2), (6.5, 6)):
+    # Smaller letters come before wrapped names, and those before shorter spellings.
+    for wanted, lines, spellings_tried in PARTNER_ATTEMPTS:
         size = min(wanted, largest)
         room = LEVEL_SHARE * step / size
-        chosen = [[_first_within(ways[:spellings_tried], room) for ways in of] for of in partners]
-        # Two lines each, so that all stand alike.
-        texts = ["\n".join([*names, " ", " "][:2]) for names in chosen]
+        texts = [
+            _stacked([_level_name(ways[:spellings_tried], room, lines) for ways in of])
+            for of in partners
+        ]
         if max(map(text_width, texts)) <= room:
-            return Labels(texts, size, 0, 1, 2 * size * LINE_HEIGHT)
+            depth = max(map(line_count, texts))
+            # Texts of equally many lines stand alike.
+            texts = [text + "\n " * (depth - line_count(text)) for text in texts]
+            return Labels(texts, size, 0, 1, depth * size * LINE_HEIGHT)
     size = min(8.0, largest, step / LINE_HEIGHT)
     if size < SMALLEST_FONT:
         return None
