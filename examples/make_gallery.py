@@ -21,13 +21,31 @@ class Entry(NamedTuple):
     heading: str
     text: str
     arguments: str
+    verb: str = "solve"
 
     @property
     def command(self) -> str:
-        return f"lbc solve {self.arguments} -o {self.name}.png"
+        return f"lbc {self.verb} {self.arguments} -o {self.name}.png"
 
 
 SECTIONS = {
+    "One command": [
+        Entry(
+            "chart",
+            "A chart without flags",
+            "`lbc chart` chooses the order of the bars and how much to show. The caption says what "
+            "it left out.",
+            f"{NOVEL}.csv",
+            verb="chart",
+        ),
+        Entry(
+            "years",
+            "Years side by side",
+            "Each year has a panel, with the same bars, colours and scale.",
+            'examples/metal_by_year.csv --by year --values --title "More metal is recycled"',
+            verb="chart",
+        ),
+    ],
     "Kinds of input": [
         Entry(
             "edge-list",
@@ -178,7 +196,7 @@ def page() -> str:
 def draw(entry: Entry) -> None:
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(ROOT):
         full = Path(folder) / "chart.png"
-        if main(["solve", *shlex.split(entry.arguments), "-o", str(full)]) != 0:
+        if main([entry.verb, *shlex.split(entry.arguments), "-o", str(full)]) != 0:
             raise SystemExit(f"failed: {entry.command}")
         picture = Image.open(full).convert("RGB")
     # Fewer pixels and colours keep the repository small.

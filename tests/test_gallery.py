@@ -17,5 +17,5 @@ def test_the_page_is_up_to_date():
 def test_each_command_runs_without_a_warning(cli, entry):
     shutil.copytree(ROOT / "examples", "examples")
     # A page is quicker than a picture, and a short search for a bar order is enough here.
-    run = cli("solve", *shlex.split(entry.arguments), "--steps", 50, "-o", "chart.html")
+    run = cli(entry.verb, *shlex.split(entry.arguments), "--steps", 50, "-o", "chart.html")
     assert run.status == 0 and "warning" not in run.err, run.err

@@ -32,9 +32,10 @@ if TYPE_CHECKING:
 #: Beyond these a picture takes minutes, and shows nothing.
 MOST_DRAWN, MOST_PANELS = 50_000, 100
 #: In inches. A wider row of panels would be shown so small that its names could not be read.
-WIDEST_ROW = 16
+#: A grid may be wider than a pair, as it would else be too tall for a page.
+WIDEST_PAIR, WIDEST_ROW = 16, 19
 #: The width over the height of a panel in a figure of given size, and of the tallest grid.
-PANEL_SHAPE, TALLEST_GRID = 1.5, 0.8
+PANEL_SHAPE, TALLEST_GRID = 1.5, 0.5
 #: The shares of their size at which the words of a small figure are tried.
 SHRINKING = (1, 0.85, 0.7, 0.55)
 #: Unasked, the labels of a chart of fixed size take at most this share of its height.
@@ -148,8 +149,8 @@ def _drafts(subjects: list[Subject], look: Look) -> list[Panel]:
 
 def _columns(count: int, area: Area) -> int:
     """As few rows as fit a page's width, evenly filled. Very many panels may be wider."""
-    for_a_page = int(WIDEST_ROW / area.width)
-    for_the_height = math.ceil(math.sqrt(TALLEST_GRID * (count - 1) * area.height / area.width))
+    for_a_page = int((WIDEST_PAIR if count == 2 else WIDEST_ROW) / area.width)
+    for_the_height = round(math.sqrt(TALLEST_GRID * count * area.height / area.width))
     rows = math.ceil(count / max(1, for_a_page, for_the_height))
     return math.ceil(count / rows)
 

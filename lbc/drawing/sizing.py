@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lbc.drawing.labels import BOLD, text_width
+from lbc.drawing.labels import text_width
 from lbc.drawing.routing import BAR_WIDTH, Routes
 from lbc.drawing.wording import bar_names
 from lbc_models.basics.numbers import Array
@@ -124,7 +124,7 @@ def bar_width(routes: Routes, width: float) -> float:
     step = step_of(routes, width)
     most = NAMED_SHARE if step > UPRIGHT_STEP else UPRIGHT_SHARE
     wanted = min(_room_for_names(routes), most * step)
-    uncut = SMALLEST_NAME_SIZE * BOLD * _longest_word(routes) + NAME_PAD
+    uncut = SMALLEST_NAME_SIZE * _longest_word(routes) + NAME_PAD
     if uncut <= FULLEST_SHARE * step:
         wanted = max(wanted, uncut)
     for_lanes = max(TIGHTEST_LANE * _usual_lane_spaces(routes), HUB_LANE * _lane_spaces(routes))

@@ -229,6 +229,13 @@ def test_names_wrap_at_underscores():
     assert sorted(inside) == sorted(name for edge in edges for name in edge)
 
 
+def test_the_row_of_partners_wraps_a_name_before_it_cuts_it():
+    edges = [("Electricity_Generation_Plant", f"N{i}", 1 + i) for i in range(9)]
+    ax = lbc.plot(lbc.Layout(lbc.Instance.from_edges(edges)), partner_names="below")
+    row = [label.get_text().split() for label in ax.get_xticklabels(minor=True)]
+    assert row[0] == ["N8", "N7"] and "".join(row[1]) == "Electricity_Generation_Plant"
+
+
 def test_an_svg_has_a_group_for_each_bar_and_link():
     instance = lbc.Instance.from_edges([("New York", "São Paulo", 3), ("São Paulo", "Oslo", 2)])
     by_id = {element.get("id"): element for element in svg_of(lbc.solve(instance)).iter()}
