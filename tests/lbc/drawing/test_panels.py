@@ -134,11 +134,13 @@ def test_panels_go_on_the_users_axes():
         lbc.plot([SMALL] * 3, grid)
 
 
-@pytest.mark.parametrize("style", [{}, {"size": (12, 9), "font_size": 8}])
-def test_seven_panels_make_a_grid_in_which_nothing_collides(style):
+@pytest.mark.parametrize(
+    ("style", "grid"), [({}, (2, 4)), ({"size": (12, 9), "font_size": 8}, (3, 3))]
+)
+def test_seven_panels_make_a_grid_in_which_nothing_collides(style, grid):
     axes = lbc.plot(dict.fromkeys(range(7), LARGE), title="Years", caption="Words " * 60, **style)
     figure = axes[0].figure
-    assert axes[0].get_gridspec().get_geometry() == (3, 3)
+    assert axes[0].get_gridspec().get_geometry() == grid
     boxes = [each.get_tightbbox() for each in (*axes, *figure.texts, *figure.legends)]
     assert all(box.count_overlaps(boxes) == 1 for box in boxes)
     assert all(figure.bbox.contains(*box.p0) and figure.bbox.contains(*box.p1) for box in boxes)
