@@ -19,10 +19,10 @@ from lbc_models.search.clock import Clock
 
 #: A *move* sifts one bar, or estimates costs, in all orders. It takes this effort, and one step
 #: more for so many blocks.
-STEPS_A_MOVE, BLOCKS_A_STEP = 1.5, 2700
+STEPS_A_MOVE, BLOCKS_A_STEP = 1.5, 4200
 #: The effort first buys so many moves for each bar, and then a larger population, which makes the
 #: result depend less on the seed. Crossings gain more from a slow cooling.
-MOVES_A_BAR, MOVES_A_BAR_FOR_CROSSINGS, MOST_ORDERS = 25, 200, 128
+MOVES_A_BAR, MOVES_A_BAR_FOR_CROSSINGS, MOST_ORDERS = 28, 260, 128
 #: From this many bars on, a slower cooling gains more than a population does.
 MANY_BARS = 80
 #: A round sifts a few bars if the outcome is to be checked, and else many.
