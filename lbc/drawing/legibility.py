@@ -20,15 +20,12 @@ class Legibility(NamedTuple):
     Attributes
     ----------
     named_share : float
-        The share of the linked blocks that hold their partner's name.
-    main_named_share : float
-        The share of the bars' two main partners that are named in a block.
+        The share of the linked blocks that hold their partner's name, not cut short.
     arrowheads_have_room : bool
         Whether most arrowheads keep clear of their neighbours. True if there are none.
     """
 
     named_share: float
-    main_named_share: float
     arrowheads_have_room: bool
 
 
@@ -37,12 +34,13 @@ def legibility(layout: Layout, style: Style) -> Legibility:
     scene = scene_of(layout, style)
     (panel,) = scene.panels
     linked = [tile for tile in panel.tiles if tile.link is not None]
-    named = [tile for tile, fitted in panel.planned_lettering if fitted.has_name and tile.partners]
-    pairs = {(tile.bar, other) for tile in named for other in tile.partners}
-    main = {(bar, other.bar) for bar, of in enumerate(panel.main_partners) for other in of}
+    named = [
+        tile
+        for tile, fitted in panel.planned_lettering
+        if tile.partners and fitted.has_name and "…" not in fitted.text
+    ]
     return Legibility(
         _share(len(named), len(linked)),
-        _share(len(main & pairs), len(main)),
         _clear_arrowhead_share(panel, scene.pen) >= LEAST_CLEAR_ARROWHEADS,
     )
 

@@ -5,6 +5,7 @@ import inspect
 import io
 import re
 from dataclasses import fields, replace
+from itertools import pairwise
 
 import matplotlib as mpl
 import pytest
@@ -337,4 +338,12 @@ def test_arrowheads_and_names_need_room(unlinked, expected):
     layout = lbc.Layout(lbc.Instance([*map(Bar, "ABC"), Bar("Z", (unlinked,))], links))
     judged = legibility(layout, Style())
     assert judged.arrowheads_have_room is expected
-    assert judged.main_named_share == (1 if expected else 0)
+    assert judged.named_share == (1 if expected else 0)
+
+
+def test_a_name_that_is_cut_short_does_not_count():
+    names = [f"{i}Gyeongsangbukdosouthprovince" for i in range(16)]
+    layout = lbc.Layout(lbc.Instance.from_edges([(a, b, 5) for a, b in pairwise(names)]))
+    style = {"size": (8, 2)}
+    assert any("…" in text.get_text() for text in lbc.plot(layout, **style).texts)
+    assert legibility(layout, Style(**style)).named_share == 0
