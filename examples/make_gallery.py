@@ -39,6 +39,13 @@ SECTIONS = {
             verb="chart",
         ),
         Entry(
+            "moves",
+            "A small table with a direction",
+            "Where there is room, each link gets an arrow.",
+            'examples/moves.csv --title "Moves between four towns"',
+            verb="chart",
+        ),
+        Entry(
             "years",
             "Years side by side",
             "Each year has a panel, with the same bars, colours and scale.",
