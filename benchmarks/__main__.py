@@ -8,7 +8,7 @@ from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import orders, prices, reading, scale, solvers
+from benchmarks import hard, modelling, orders, prices, reading, scale, solvers
 from benchmarks.scale import Rows
 from lbc_models.basics.files import write_text
 
@@ -32,8 +32,9 @@ def _alone(table: Callable[[], Rows]) -> Callable[[], dict[str, Rows]]:
 
 
 _TABLES = (
-    *(machine, scale.startup, scale.against_json, scale.growth, scale.long_path),
-    *(scale.certificates, prices.prices, orders.bar_orders, solvers.generalised, reading.reading),
+    *(machine, scale.startup, scale.chart_time, scale.against_json, scale.growth, scale.long_path),
+    *(scale.certificates, prices.prices, orders.order_proofs, orders.bar_orders),
+    *(modelling.modelling, hard.hard, solvers.generalised, reading.reading),
 )
 BENCHMARKS = {
     **{table.__name__: _alone(table) for table in _TABLES},

@@ -32,16 +32,16 @@ def _case_count(proof: dict[str, Any]) -> int:
 
 
 def _row(name: str, objective: str) -> list[str]:
-    result, solving = _timed(partial(lbc.solve, load(name), objective=objective, progress=False))
+    result = lbc.solve(load(name), objective=objective, progress=False)
     certified, certifying = _timed(partial(lbc.certify, result))
     verdict, checking = _timed(partial(lbc.check, certified))
     if not verdict.optimal or certified.certificate is None:
         raise RuntimeError(f"the certificate of {name} does not prove it optimal")
     size, cases = len(json.dumps(certified.certificate)), _case_count(certified.certificate)
-    return [name, f"`{objective}`", solving, certifying, checking, f"{size / 1000:.0f}", str(cases)]
+    return [name, f"`{objective}`", certifying, checking, f"{size / 1000:.0f}", str(cases)]
 
 
 def prices() -> Rows:
     """A row for each instance and objective."""
-    header = ["instance", "objective", "solve", "certify", "check", "kB", "cases"]
+    header = ["instance", "objective", "certify", "check", "kB", "cases"]
     return [header, *(_row(name, goal) for goal, names in INSTANCES.items() for name in names)]

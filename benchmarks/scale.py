@@ -2,9 +2,11 @@
 
 import json
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
+import time
 import tracemalloc
 from functools import partial
 from pathlib import Path
@@ -85,7 +87,7 @@ def long_path() -> Rows:
 
 def certificates() -> Rows:
     """What a certificate takes to make, to store and to check."""
-    rows = [["instance", "solve", "certify", "check", "certificate, kB", "hard spots"]]
+    rows = [["instance", "certify", "check", "certificate, kB", "hard spots"]]
     for name in CLASSIC:
         instance = load(name)
         result = lbc.solve(instance)
@@ -93,27 +95,44 @@ def certificates() -> Rows:
         document, certificate = certified.to_dict(), certified.certificate or {}
         if not lbc.check(document).optimal:
             raise RuntimeError(f"the certificate of {name} does not prove it optimal")
-        steps = (
-            partial(_proved, instance),
-            partial(lbc.certify, result),
-            partial(lbc.check, document),
-        )
+        steps = partial(lbc.certify, result), partial(lbc.check, document)
         sizes = f"{len(json.dumps(certificate)) / 1000:.1f}", str(len(certificate.get("spots", ())))
         rows.append([name, *(f"{median_seconds(step):.2g}" for step in steps), *sizes])
     return rows
 
 
-def startup() -> Rows:
-    """The whole process of `lbc solve` on the demo."""
-    demo = [str(Path(sys.executable).with_name("lbc")), "solve", "examples/les_miserables.json"]
+def _beside_import(module: str, commands: dict[str, list[str]], repeats: int) -> Rows:
+    """Whole processes of lbc beside one that imports a module. They take turns, to share noise."""
     # An installed package has its bytecode cached, as NumPy does.
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
-    numpy, solving = (
-        median_seconds(partial(subprocess.check_output, command), 21)
-        for command in ([sys.executable, "-c", "import numpy"], demo)
-    )
-    figures = [f"{numpy:.3f}", f"{solving:.3f}", f"{solving / numpy:.1f}"]
-    return [['`python -c "import numpy"`', "`lbc solve`", "ratio"], figures]
+    program = str(Path(sys.executable).with_name("lbc"))
+    processes = {f'python -c "import {module}"': [sys.executable, "-c", f"import {module}"]}
+    processes |= {name: [program, *words] for name, words in commands.items()}
+    times: dict[str, list[float]] = {name: [] for name in processes}
+    for _ in range(repeats):
+        for name, words in processes.items():
+            began = time.perf_counter()
+            subprocess.run(words, check=True, capture_output=True)
+            times[name].append(time.perf_counter() - began)
+    medians = {name: statistics.median(seconds) for name, seconds in times.items()}
+    baseline = next(iter(medians.values()))
+    rows = [[f"`{name}`", f"{t:.3f}", f"{t / baseline:.1f}"] for name, t in medians.items()]
+    return [["process", "seconds", "ratio"], *rows]
+
+
+def startup() -> Rows:
+    """The whole process of `lbc solve`, without a picture."""
+    files = ("les_miserables.json", "les_miserables.csv")
+    commands = {f"lbc solve {file}": ["solve", f"examples/{file}"] for file in files}
+    return _beside_import("numpy", commands, repeats=21)
+
+
+def chart_time() -> Rows:
+    """The whole process of `lbc chart`, to a PNG."""
+    with tempfile.TemporaryDirectory() as folder:
+        words = ["chart", "examples/les_miserables.csv", "-o", f"{folder}/chart.png"]
+        commands = {"lbc chart les_miserables.csv -o chart.png": words}
+        return _beside_import("matplotlib.figure", commands, repeats=7)
 
 
 if __name__ == "__main__":
