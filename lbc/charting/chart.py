@@ -138,6 +138,9 @@ def chart(
     for name in options.keys() - ChartKeywords.__optional_keys__:
         raise TypeError(f"chart() got an unexpected keyword argument {name!r}")
     given = {name: value for name, value in options.items() if value is not None}
+    if left_of := options.get("left_of"):
+        # It is gone through more than once, so an iterator would run dry.
+        given["left_of"] = list(left_of)
     style = Style(**_only(given, StyleKeywords.__optional_keys__))
     chosen, loaded = choose(data, given | {"by": by, "fold": fold}, style)
     ordering = _only(chosen | given, _ORDER_KEYWORDS)

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import fields
 from functools import partial
+from graphlib import CycleError, TopologicalSorter
+from itertools import chain
 from typing import Any, NamedTuple
 
 from lbc.charting.natural_order import natural_order
@@ -24,7 +26,7 @@ from lbc_models.problem.instance import Instance
 from lbc_models.problem.internal import geometry_of
 from lbc_models.problem.layout import Layout
 
-FOLDING_OPTIONS = ("top", *LINK_LIMITS, "no_unlinked")
+FOLDING_OPTIONS = ("top", "keep", *LINK_LIMITS, "no_unlinked")
 #: The effort of the search for an order. It mostly proves 12 bars, in a third of a second.
 ORDER_STEPS = 3000
 
@@ -47,22 +49,35 @@ def choose(data: Any, given: Mapping[str, Any], style: Style) -> Choices:
     whole = load(data, ReadOptions(**reading), by=given.get("by"), guesses_pairs=True)
 
     is_readable = partial(can_be_read, ordered=partial(_roughly_ordered, given=given), style=style)
+    limits["keep"] = kept = ReadOptions(keep=limits.get("keep")).kept_names()
     if given.get("fold", True):
-        limits = readable_folding(whole, limits, is_readable)
+        named = list(dict.fromkeys([*kept, *named_bars(whole.instance, given, style)]))
+        limits = readable_folding(whole, limits, named, is_readable)
     shown = whole.folded(**limits)
     options = {"pair_labels": whole.labels_paired, **limits}
 
     if "both_ways" not in given and (arrows := with_direction(whole, shown, limits, given, style)):
         shown, options["both_ways"] = arrows, "arrows"
     options |= bar_order(shown.instance, given) | colors(shown.instance)
-    chosen = {k: v for k, v in options.items() if k not in given and v not in (None, False)}
+    chosen = {k: v for k, v in options.items() if k not in given and v not in (None, False, [])}
+    if len(limits["keep"]) > len(set(kept)):
+        chosen["keep"] = limits["keep"]
     return Choices(chosen, shown)
+
+
+def named_bars(instance: Instance, given: Mapping[str, Any], style: Style) -> list[str]:
+    """The bars that the user pins, places or highlights. Folding must not take them away."""
+    placed = [*given.get("pins", ()), *chain.from_iterable(given.get("left_of", ()))]
+    known = {name for bar in instance.bars for name in (bar.id, bar.label)}
+    # An unknown name is left to its own option, which reports it.
+    return [name for name in (*map(str, placed), *(style.highlight or ())) if name in known]
 
 
 def bar_order(instance: Instance, given: Mapping[str, Any]) -> Options:
     """The bars' own order if they have one, and else the order with the shortest links."""
     has_groups = any(bar.group is not None for bar in instance.bars)
-    is_constrained = has_groups or any(given.get(k) for k in ("pins", "left_of", "sources_first"))
+    is_placed = has_groups or any(given.get(key) for key in ("pins", "left_of"))
+    is_constrained = is_placed or given.get("sources_first")
     if "order" not in given and "pitch" not in given and not has_groups:
         natural = natural_order(bar_names(instance))
         if natural and natural == sorted(natural):
@@ -73,11 +88,30 @@ def bar_order(instance: Instance, given: Mapping[str, Any]) -> Options:
     order = given.get("order", "length")
     if order not in SEARCHED_ORDERS:
         return {"order": order}
+    sources_first = given.get("sources_first", not is_constrained)
+    sources_first = sources_first and has_sources_and_targets(instance)
     return {
         "order": order,
-        "sources_first": not is_constrained and has_sources_and_targets(instance),
+        "sources_first": sources_first,
+        "left_of": stages_in_turn(instance) if sources_first and not is_placed else [],
         "steps": None if "time_limit" in given else ORDER_STEPS,
     }
+
+
+def stages_in_turn(instance: Instance) -> list[tuple[str, str]]:
+    """The pairs for ``left_of`` that make all arrows between the middle bars point right."""
+    ends = {*instance.origin.senders, *instance.origin.receivers}
+    arrows = [link.bars for link in instance.links if link.directed and ends.isdisjoint(link.bars)]
+    pairs = list(dict.fromkeys((bars[0], target) for bars in arrows for target in bars[1:]))
+    sorter: TopologicalSorter[str] = TopologicalSorter()
+    for source, target in pairs:
+        sorter.add(target, source)
+    try:
+        sorter.prepare()
+    except CycleError:
+        return []
+    # The command line would take a name that starts with a dash for a flag.
+    return [pair for pair in pairs if not any(bar.startswith("-") for bar in pair)]
 
 
 def with_direction(
@@ -106,11 +140,10 @@ def colors(instance: Instance) -> Options:
 
 
 def _roughly_ordered(instance: Instance, given: Mapping[str, Any]) -> Instance:
-    """A quick order to judge by. It ignores the user's pins, whose bars may be folded away."""
+    """A quick order to judge by. It ignores the user's pins, whose places may be folded away."""
     chosen = bar_order(instance, given)
-    sources_first = given.get("sources_first", chosen.get("sources_first", False))
-    sources_first = sources_first and has_sources_and_targets(instance)
-    (ordered,) = quick_order(
-        [instance], chosen["order"], pins=chosen.get("pins"), sources_first=sources_first
-    )
+    constraints = {
+        key: chosen[key] for key in ("pins", "left_of", "sources_first") if key in chosen
+    }
+    (ordered,) = quick_order([instance], chosen["order"], **constraints)
     return ordered

@@ -1,6 +1,6 @@
 """Folding a chart no further than it takes to read it."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -11,6 +11,7 @@ from lbc_models.problem.crossings import count_crossings, spans
 from lbc_models.problem.instance import Instance
 from lbc_models.problem.internal import geometry_of
 from lbc_models.problem.layout import Layout
+from lbc_models.problem.parts import Link
 
 #: With more bars than this, their names no longer fit across a page.
 MOST_BARS = 40
@@ -36,6 +37,8 @@ COLORED_BARS, LEAST_NAMED_SHARE_WITHOUT_COLORS = 12, 0.75
 MOST_CROSSINGS_BETWEEN_SIDES = 3
 #: Links that make up less of the bars than this are too thin to see.
 LEAST_LINKED_SHARE = 1 / 3
+#: "The tallest bars" is easy to explain, so other bars must show this many times as much weight.
+LEAST_GAIN_OVER_TALLEST = 2
 
 LINK_LIMITS = ("top_links", "top_partners", "min_weight")
 
@@ -43,28 +46,61 @@ Options = dict[str, Any]
 
 
 def readable_folding(
-    whole: Loaded, given: Mapping[str, Any], is_readable: Callable[[Instance], bool]
+    whole: Loaded,
+    given: Mapping[str, Any],
+    named: Sequence[str],
+    is_readable: Callable[[Instance], bool],
 ) -> Options:
     """The first folding that can be read, from the mildest on; or else the strongest.
 
-    ``given`` has the folding options that the user set. Every candidate keeps to them.
+    ``given`` has the folding options that the user set. Every candidate keeps to them, and shows
+    the ``named`` bars.
     """
 
     @cache
-    def tallest(top: int | None, no_unlinked: bool) -> Instance:
-        return whole.instance.folded(top=top, no_unlinked=no_unlinked, merge_equal=whole.is_of_sets)
+    def with_bars(top: int | None, keep: tuple[str, ...], no_unlinked: bool) -> Instance:
+        return whole.instance.folded(
+            top=top, keep=keep, no_unlinked=no_unlinked, merge_equal=whole.is_of_sets
+        )
+
+    @cache
+    def kept(top: int | None) -> tuple[str, ...]:
+        if top is None:
+            return ()
+        if "top" in given:
+            return tuple(named)
+        return better_linked_bars(whole.instance, with_bars(top, tuple(named), False), named)
 
     def folded(top: int | None, links: Options, no_unlinked: bool) -> Instance:
-        return tallest(top, no_unlinked).folded(**links, no_unlinked=no_unlinked)
+        return with_bars(top, kept(top), no_unlinked).folded(**links, no_unlinked=no_unlinked)
 
     has_huge_diagonal = diagonal_dwarfs_the_rest(whole.instance)
-    for top, links in _candidates(whole.instance, given, lambda top: tallest(top, False)):
+    for top, links in _candidates(whole.instance, given, lambda top: folded(top, {}, False)):
         no_unlinked = given.get("no_unlinked")
         if no_unlinked is None:
             no_unlinked = has_huge_diagonal or links_are_dwarfed(folded(top, links, False))
         if is_readable(folded(top, links, no_unlinked)):
             break
-    return {"top": top, **links, "no_unlinked": no_unlinked}
+    return {"top": top, "keep": list(kept(top)), **links, "no_unlinked": no_unlinked}
+
+
+def better_linked_bars(whole: Instance, tallest: Instance, named: Sequence[str]) -> tuple[str, ...]:
+    """The named bars; and those of the heaviest links, if the tallest bars share far less.
+
+    The tallest bars of a table of countries and products may all be products, with no link at all.
+    """
+    picked = dict.fromkeys(named)
+    for link in sorted(whole.links, key=lambda link: max(link.weights), reverse=True):
+        if len(picked.keys() | link.bars) > len(tallest.bars):
+            break
+        picked |= dict.fromkeys(link.bars)
+    between_picked = [link for link in whole.links if picked.keys() >= set(link.bars)]
+    is_better = _weight(between_picked) > LEAST_GAIN_OVER_TALLEST * _weight(tallest.links)
+    return tuple(picked if is_better else named)
+
+
+def _weight(links: Iterable[Link]) -> float:
+    return sum(float(max(link.weights)) for link in links)
 
 
 def _candidates(

@@ -56,6 +56,7 @@ def add_reading_flags(parser: ArgumentParser) -> None:
     add("--both-ways", choices=BOTH_WAYS, help="what a pair given in both directions means")
     add("--repeats", choices=REPEATS, help="sum repeated rows (default), or keep parallel links")
     add("--top", type=int, metavar="N", help="keep the N tallest bars, with true totals")
+    add("--keep", action="append", metavar="BAR", help="a bar that --top must keep; repeatable")
     add("--top-links", type=int, metavar="N", help="keep the N heaviest links, with true totals")
     add("--top-partners", type=int, metavar="N", help="also keep each bar's N heaviest links")
     add("--min-weight", metavar="W", help="keep the links of weight W or more, with true totals")

@@ -59,13 +59,15 @@ class Loaded(NamedTuple):
         self,
         *,
         top: int | None = None,
+        keep: Collection[str] = (),
         top_links: int | None = None,
         top_partners: int | None = None,
         min_weight: Number | str | None = None,
         no_unlinked: bool = False,
     ) -> "Loaded":
         """The instance folded as by `Instance.folded`, and all panels folded in the same way."""
-        limits = Limits(top, top_links, min_weight, no_unlinked, self.is_of_sets, top_partners)
+        merges = self.is_of_sets
+        limits = Limits(top, top_links, min_weight, no_unlinked, merges, top_partners, keep)
         panels = folded_alike(list(self.panels.values()), **limits._asdict()) if self.panels else []
         return self._replace(
             instance=self.instance.folded(**limits._asdict()),
@@ -122,6 +124,7 @@ def _loaded(instances: list[Instance], reading: Reading) -> Loaded:
     whole = summed(instances) if panels else instances[0]
     return Loaded(whole, panels, reading.is_of_sets, reading.labels_paired).folded(
         top=options.top,
+        keep=options.kept_names(),
         top_links=options.top_links,
         top_partners=options.top_partners,
         min_weight=options.min_weight,

@@ -40,6 +40,7 @@ class ReadKeywords(TypedDict, total=False):
     both_ways: str | None
     repeats: str | None
     top: int | None
+    keep: str | Iterable[str] | None
     top_links: int | None
     top_partners: int | None
     min_weight: "Number | str | None"
@@ -73,6 +74,7 @@ class ReadOptions:
     both_ways: str | None = None
     repeats: str | None = None
     top: int | None = None
+    keep: str | Iterable[str] | None = None
     top_links: int | None = None
     top_partners: int | None = None
     min_weight: "Number | str | None" = None
@@ -87,6 +89,10 @@ class ReadOptions:
     def dropped_names(self) -> list[str]:
         """The names of ``drop``."""
         return [] if self.drop is None else _texts(self.drop)
+
+    def kept_names(self) -> list[str]:
+        """The names of ``keep``."""
+        return [] if self.keep is None else _texts(self.keep)
 
     def refuse(self, names: str, what: str) -> None:
         """Refuse any of these options, which would do nothing for this kind of input."""

@@ -36,6 +36,7 @@ def read(
     both_ways: str | None = None,
     repeats: str | None = None,
     top: int | None = None,
+    keep: str | Iterable[str] | None = None,
     top_links: int | None = None,
     top_partners: int | None = None,
     min_weight: Number | str | None = None,
@@ -84,7 +85,7 @@ def read(
         The node column or attribute that names each bar's group.
     both_ways, repeats : str, optional
         As in `Instance.from_edges`.
-    top, top_links, top_partners, min_weight, no_unlinked : optional
+    top, keep, top_links, top_partners, min_weight, no_unlinked : optional
         Keep only the tallest bars or heaviest links, as `Instance.folded` does.
 
     Returns

@@ -116,3 +116,25 @@ def is_conserved(rows: Rows, middle: set[str]) -> bool:
             received[target] += float(weight)
     lost = sum(abs(received[name] - sent[name]) for name in middle)
     return lost < _LEAK * sum(received[name] for name in middle)
+
+
+def runs_in_stages(rows: Rows, middle: set[str]) -> bool:
+    """Whether the bars fall into stages, so that every row leads from one stage to the next."""
+    steps: dict[str, list[tuple[str, int]]] = defaultdict(list)
+    for source, target in rows:
+        steps[source].append((target, 1))
+        steps[target].append((source, -1))
+    # Any tree has such stages by chance, and so has a lattice that is listed from one corner.
+    if len(rows) <= len(steps) or len(steps) - len(middle) <= 2:
+        return False
+    first = min(middle)
+    stages, waiting = {first: 0}, [first]
+    while waiting:
+        bar = waiting.pop()
+        for other, step in steps[bar]:
+            if other not in stages:
+                stages[other] = stages[bar] + step
+                waiting.append(other)
+            elif stages[other] != stages[bar] + step:
+                return False
+    return len(stages) == len(steps)

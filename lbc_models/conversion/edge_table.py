@@ -270,6 +270,7 @@ class EdgeTable:
             or bool(self.declared_directed)
             or pairs.differs_by_direction(self.bars)
             or (has_stages and directions.is_conserved(self.rows, middle))
+            or (has_stages and directions.runs_in_stages(self.rows, middle))
         )
         # With "ends", a bar is only as tall as what it sends.
         may_pass_on = directed and bool(middle) and mode != "ends"

@@ -7,7 +7,7 @@ from numbers import Integral
 from typing import NamedTuple
 
 from lbc_models.basics.numbers import Exact, Number, exact, lossless, spell
-from lbc_models.basics.text import counted, quote
+from lbc_models.basics.text import counted, listing, quote
 from lbc_models.errors import InputError
 from lbc_models.problem.parts import Bar, Folding, Link, total
 
@@ -30,6 +30,7 @@ class Limits(NamedTuple):
     no_unlinked: bool = False
     merge_equal: bool = False
     top_partners: int | None = None
+    keep: str | Iterable[str] | None = None
 
     @property
     def any_is_set(self) -> bool:
@@ -50,10 +51,13 @@ def fold(instances: Sequence[Parts], limits: Limits) -> list[Parts]:
     _require_count("--top-partners", limits.top_partners, 1)
     least = None if limits.min_weight is None else exact(limits.min_weight, "--min-weight")
     works = [_Work(parts.bars, parts.links, parts.folding) for parts in instances]
-    if limits.top is not None and limits.top < len(works[0].bars):
-        tallest = _tallest(works, limits.top, with_unlinked=not limits.no_unlinked)
+    named = _named_bars(instances[0].bars, limits.keep)
+    if limits.top is not None and max(limits.top, len(named)) < len(works[0].bars):
+        ranked = _tallest_first(works, with_unlinked=not limits.no_unlinked)
+        others = [name for name in ranked if name not in named]
+        shown = named.union(others[: max(0, limits.top - len(named))])
         for work in works:
-            work.keep_bars(tallest)
+            work.keep_bars(shown, are_tallest=shown == set(ranked[: len(shown)]))
             if limits.merge_equal:
                 work.merge_equal_links()
     _keep_heaviest(works, limits.top_links, least, limits.top_partners)
@@ -93,13 +97,22 @@ def _merged(links: list[Link]) -> Link:
     return replace(links[0], weights=tuple(map(total, _heights_by_bar(links).values())))
 
 
-def _tallest(works: list["_Work"], count: int, with_unlinked: bool) -> set[str]:
+def _named_bars(bars: Sequence[Bar], keep: str | Iterable[str] | None) -> set[str]:
+    """The ids of the bars that ``keep`` gives by id or by label."""
+    names = [keep] if isinstance(keep, str) else list(map(str, keep or ()))
+    ids = {bar.label: bar.id for bar in bars if bar.label} | {bar.id: bar.id for bar in bars}
+    for name in names:
+        if name not in ids:
+            raise InputError(f"--keep: no bar is called {quote(name)}; the bars are {listing(ids)}")
+    return {ids[name] for name in names}
+
+
+def _tallest_first(works: list["_Work"], with_unlinked: bool) -> list[str]:
     heights = _heights_by_bar(link for work in works for link in work.links)
     for work in works if with_unlinked else ():
         for bar in work.bars.values():
             heights.setdefault(bar.id, []).extend(bar.unlinked)
-    ranked = sorted(works[0].bars, key=lambda name: total(heights.get(name, ())), reverse=True)
-    return set(ranked[:count])
+    return sorted(works[0].bars, key=lambda name: total(heights.get(name, ())), reverse=True)
 
 
 def _keep_heaviest(
@@ -163,19 +176,20 @@ class _Work:
             len(bars), len(links), lossless(total(map(weight_of, links))), {}, {}
         )
 
-    def keep_bars(self, tallest: set[str]) -> None:
+    def keep_bars(self, shown: set[str], are_tallest: bool) -> None:
+        which = f"the {len(shown)} tallest" if are_tallest else len(shown)
         self.notes.append(
-            f"kept the {len(tallest)} tallest of {len(self.bars)} bars; "
-            "links to the rest became unlinked"
+            f"kept {which} of {len(self.bars)} bars; links to the rest became unlinked"
         )
-        self.bars = {name: bar for name, bar in self.bars.items() if name in tallest}
-        cut = [_within(link, tallest) for link in self.links if not tallest.isdisjoint(link.bars)]
+        self.bars = {name: bar for name, bar in self.bars.items() if name in shown}
+        cut = [_within(link, shown) for link in self.links if not shown.isdisjoint(link.bars)]
         self.links = [link for link in cut if len(link.bars) > 1]
         loose = [link for link in cut if len(link.bars) == 1]
         self.folding = replace(
             self.folding,
             other_bars=self._absorb(loose, self.folding.other_bars),
             lighter_links=self._absorb([], self.folding.lighter_links),
+            bars_picked=self.folding.bars_picked or not are_tallest,
         )
 
     def merge_equal_links(self) -> None:

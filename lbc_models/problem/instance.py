@@ -187,6 +187,7 @@ class Instance(Constructors):
         self,
         *,
         top: int | None = None,
+        keep: str | Iterable[str] | None = None,
         top_links: int | None = None,
         top_partners: int | None = None,
         min_weight: Number | str | None = None,
@@ -202,6 +203,8 @@ class Instance(Constructors):
         ----------
         top : int, optional
             Keep this many of the tallest bars.
+        keep : str or iterable of str, optional
+            Bars that stay however short they are, by id or label. They count towards ``top``.
         top_links : int, optional
             Of the links between those, keep this many of the heaviest; of equals, the first.
         top_partners : int, optional
@@ -221,7 +224,7 @@ class Instance(Constructors):
         >>> [bar.unlinked for bar in whole.folded(top_links=1).bars]
         [(), (1,), (1,)]
         """
-        limits = Limits(top, top_links, min_weight, no_unlinked, merge_equal, top_partners)
+        limits = Limits(top, top_links, min_weight, no_unlinked, merge_equal, top_partners, keep)
         if not limits.any_is_set:
             return self
         (smaller,) = fold([Parts(self.bars, self.links, self.folding)], limits)

@@ -1,6 +1,6 @@
 """Several instances that are shown side by side, such as one for each year."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from lbc_models.basics.numbers import Number
@@ -36,6 +36,7 @@ def folded_alike(
     instances: Sequence[Instance],
     *,
     top: int | None = None,
+    keep: str | Iterable[str] | None = None,
     top_links: int | None = None,
     top_partners: int | None = None,
     min_weight: Number | str | None = None,
@@ -47,7 +48,7 @@ def folded_alike(
     The arguments are those of `Instance.folded`. Each instance keeps its own totals, and a bar
     that it lacks stands empty in it.
     """
-    limits = Limits(top, top_links, min_weight, no_unlinked, merge_equal, top_partners)
+    limits = Limits(top, top_links, min_weight, no_unlinked, merge_equal, top_partners, keep)
     if not limits.any_is_set:
         return list(instances)
     empty = _empty_bars(instances)

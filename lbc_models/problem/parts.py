@@ -98,6 +98,8 @@ class Folding:
         shown, and for links that were too light.
     unlinked_left_out : bool
         Whether unlinked blocks were removed, so that the bars no longer show their totals.
+    bars_picked : bool
+        Whether bars were kept by name, so that those shown are not the tallest.
     """
 
     bars: int
@@ -106,6 +108,7 @@ class Folding:
     other_bars: Mapping[str, Number]
     lighter_links: Mapping[str, Number]
     unlinked_left_out: bool = False
+    bars_picked: bool = False
 
 
 @dataclass(frozen=True)

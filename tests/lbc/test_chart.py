@@ -4,7 +4,7 @@ import io
 import json
 import random
 import shlex
-from itertools import combinations, permutations
+from itertools import combinations, pairwise, permutations, product
 
 import networkx as nx
 import pandas as pd
@@ -44,6 +44,13 @@ YEARS = table(
     [("A", "B", 2020, 4), ("B", "C", 2020, 1), ("C", "D", 2021, 5), ("A", "C", 2021, 2)],
     "from,to,year,value",
 )
+STAGES = [["Town", "Farm"], ["BA", "BSc"], ["MA", "MSc"], ["Job", "PhD"]]
+STEPS = [pair for earlier, later in pairwise(STAGES) for pair in product(earlier, later)]
+STUDENTS = table([(*pair, 1 + 7 * i % 11) for i, pair in enumerate(STEPS)], "source,target,value")
+STAR = table([("Hub", f"S{i}", 10 + i) for i in range(45)])
+EXPORTS = table(
+    [(f"C{c}", f"P{p}", 1 + (c * 31 + p * 17) % 97) for c in range(45) for p in range(14)]
+)
 
 
 def untimed(text):
@@ -62,6 +69,8 @@ def untimed(text):
         (SANKEY, "--parallel free"),
         (SANKEY, "--no-sources-first --order crossings"),
         (AGES, ""),
+        (STUDENTS, "--steps 50"),
+        (STAR, "--steps 10 --keep S0 --highlight S1"),
         (YEARS, "--by year"),
         (YEARS, "--where year=2021"),
     ],
@@ -117,6 +126,51 @@ def test_the_users_folding_is_kept_and_the_rest_is_chosen():
     assert len(ids(some_bars.result)) == 13 and "top_links" in some_bars.choices
     assert len(chart_of(text, top_links=5, steps=10).result.instance.links) == 5
     assert len(chart_of(text, fold=False, steps=0).result.instance.links) == 14 * 13 // 2
+
+
+@pytest.mark.parametrize(
+    "naming",
+    [{"pins": {"S0": -1}}, {"left_of": iter([("S0", "Hub")])}, {"highlight": "S0"}, {"keep": "S0"}],
+    ids=lambda naming: next(iter(naming)),
+)
+def test_a_bar_that_the_user_names_is_not_folded_away(naming):
+    result = chart_of(STAR, steps=0, **naming).result
+    assert set(ids(result)) == {"Hub", "S0", *(f"S{i}" for i in range(17, 45))}
+    assert result.instance.folding.bars_picked
+
+
+def test_keep_counts_towards_top_and_is_recorded_only_if_it_changes_the_bars():
+    whole = lbc.read(io.StringIO(STAR))
+    picked = whole.folded(top=3, keep="S0")
+    assert [bar.id for bar in picked.bars] == ["Hub", "S0", "S44"]
+    assert lbc.Instance.from_dict(picked.to_dict()).folding.bars_picked
+    assert "bars_picked" not in whole.folded(top=3, keep=["S44"]).to_dict()["folding"]
+    assert [bar.id for bar in whole.folded(top=1, keep=["S1", "S0"]).bars] == ["S0", "S1"]
+    with pytest.raises(lbc.InputError, match="--keep: no bar is called 'S99'"):
+        whole.folded(top=3, keep="S99")
+
+
+def test_tallest_bars_that_share_nothing_give_way_to_those_of_the_heaviest_links():
+    instance = chart_of(EXPORTS, steps=0).result.instance
+    assert {bar.id for bar in instance.bars} == {b for link in instance.links for b in link.bars}
+    assert max(link.weights[0] for link in instance.links) == 97
+    assert "keep" not in chart_of(STAR, steps=0).choices
+
+
+def test_stages_stand_in_turn():
+    order = ids(chart_of(STUDENTS, steps=50).result)
+    assert [set(order[i : i + 2]) for i in range(0, 8, 2)] == list(map(set, STAGES))
+    with_a_way_back = STUDENTS + "MA,BA,2\n"
+    assert "left_of" not in chart_of(with_a_way_back, steps=0).choices
+
+
+@pytest.mark.parametrize(
+    "graph", [nx.grid_2d_graph(3, 3), nx.balanced_tree(2, 3), nx.gnm_random_graph(9, 14, seed=1)]
+)
+def test_a_network_that_is_listed_in_order_has_no_stages(graph):
+    edges = nx.convert_node_labels_to_integers(graph).edges
+    text = table([(f"n{a}", f"n{b}", 1) for a, b in edges], "source,target,value")
+    assert not lbc.read(io.StringIO(text)).origin.directed
 
 
 def test_a_confusion_matrix_is_paired_and_loses_its_diagonal():

@@ -36,7 +36,7 @@ def run(arguments: Namespace) -> int:
     require_outputs(arguments.output, ENDINGS, arguments.file, arguments.nodes)
     given = {name: value for name, value in vars(arguments).items() if value not in (None, [])}
     if arguments.pin:
-        given["pins"] = arguments.pin
+        given["pins"] = [pin.rpartition("=")[0] for pin in arguments.pin]
     style = style_of(Namespace(**vars(arguments) | {"color_by": arguments.color_by or "auto"}))
     chosen, loaded = choose(arguments.file, given, style)
 
@@ -57,5 +57,9 @@ def _solve_line(typed: list[str], chosen: dict[str, Any]) -> list[str]:
 def _flag_words(name: str, value: Any) -> list[str]:
     if name == "pins":
         return [f"--pin={bar}={place + 1}" for bar, place in value.items()]
+    if name == "keep":
+        return [f"--keep={bar}" for bar in value]
+    if name == "left_of":
+        return [word for pair in value for word in ("--left-of", *pair)]
     flag = "--" + name.replace("_", "-")
     return [flag] if value is True else [flag, str(value)]
