@@ -7,7 +7,7 @@ from benchmarks.instances import REFERENCE, load
 from benchmarks.scale import Rows
 
 #: A proof that takes longer is reported by its gap.
-PROOF_SECONDS = 20
+PROOF_SECONDS = 30
 SEEDS = 3
 
 

@@ -4,7 +4,9 @@ Read ``reorder.py`` first, and then ``search.py``, which shares the effort betwe
 
 - ``prefixes.py`` proves an order best. Its bounds are in ``bounds.py``, ``length_bounds.py`` and
   ``crossing_bounds.py``, and ``settling.py`` finds the true cost of the orders that they leave.
-- ``annealing.py`` finds a good order of any number of bars, with the moves of ``sifting.py``.
+  ``listing.py`` takes its place where nearly all bars are pinned.
+- ``annealing.py`` finds a good order of any number of bars, with ``sifting.py`` and
+  ``estimates.py``.
 
 ``evaluation.py`` says what an order costs. ``constraints.py`` says which orders are allowed, and
 ``arranging.py`` finds a first one. A *ranking* gives each bar's place; an array of rankings has

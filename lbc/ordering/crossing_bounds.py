@@ -22,6 +22,9 @@ class CrossingBounds:
         self._links_between = pair_counts(link_ends(evaluator, chart), self._count)
         #: For each bar and set, how many links join them.
         self._links_to = sums_over_sets(self._links_between)
+        # `pending` is the search's inner loop, and is quickest in the shortest integers that fit.
+        short = np.min_scalar_type(evaluator.geometry.link_count**2)
+        self._short_links_between = self._links_between.astype(short)
 
     def _priced(self, crossings: Array) -> Array:
         return crossings.astype(self._dtype) * self._price
@@ -49,10 +52,10 @@ class CrossingBounds:
         """The crossings of links that both have one end placed."""
         later = prefixes.later_bars
         # By two later bars: the crossings if the first stands left of the second.
-        caused = np.zeros((len(later), *later.shape), dtype=np.int64)
-        from_further_left = np.zeros_like(later)
+        caused = np.zeros((len(later), *later.shape), dtype=self._short_links_between.dtype)
+        from_further_left = np.zeros(later.shape, dtype=caused.dtype)
         for bar in prefixes.placed_bars:
-            from_here = look_up(self._links_between, bar, later)
+            from_here = look_up(self._short_links_between, bar, later)
             caused += from_further_left[:, None] * from_here
             from_further_left += from_here
         one, other = np.triu_indices(len(later), 1)

@@ -6,15 +6,12 @@ is done twice, and the lowest bound that still waits holds for every order. This
 Vadlamudi, Gaurav, Aine and Chakrabarti, *Anytime Column Search*, 2012.
 """
 
-from itertools import islice, permutations
-
 import numpy as np
 
 from lbc.ordering.bounds import Bounded, PrefixBounds, cost_type, joined, table_cells
 from lbc.ordering.constraints import LeftOf, OrderConstraints
 from lbc.ordering.evaluation import Evaluator
 from lbc.ordering.settling import BLOCKS_A_STEP, OrderSettler, stacking_steps
-from lbc_models.basics.numbers import Array
 
 #: How many prefixes of each length a round extends: in the first, and at most. Narrow rounds
 #: improve the best order sooner, and wide ones spend less on choosing.
@@ -28,7 +25,7 @@ MOST_TABLE_CELLS = 60_000_000
 #: Python's integers take about this many times the memory and the time of NumPy's.
 LONG_NUMBER_FACTOR = 8
 #: What one step of effort buys: cells of the tables, or bars in the prefixes and their children.
-CELLS_A_STEP, BARS_A_STEP, BARS_A_STEP_FOR_CROSSINGS = 6000, 1800, 800
+CELLS_A_STEP, BARS_A_STEP, BARS_A_STEP_FOR_CROSSINGS = 6000, 1800, 480
 #: The effort of extending any prefixes at all.
 STEPS_A_BATCH = 4
 #: So many whole orders are bounded in the time in which one is stacked.
@@ -162,39 +159,3 @@ def _without_mirror_images(evaluator: Evaluator, constraints: OrderConstraints) 
     second, tallest = heights.argsort(kind="stable")[-2:].tolist()
     rule = LeftOf([tallest], [second], "the tallest bar stands left of the second tallest")
     return OrderConstraints(constraints.bar_count, (*constraints.items, rule))
-
-
-def settle_every_order(settler: OrderSettler, constraints: OrderConstraints, steps: float) -> None:
-    """List the orders, where the bars are too many for the tables but nearly all are pinned."""
-    evaluator, unpinned = settler.quick, constraints.unpinned
-    start = settler.best.ranking
-    every = permutations(np.sort(start[unpinned]).tolist())
-
-    def rankings_of(places: Array) -> Array:
-        rankings = np.tile(start, (len(places), 1))
-        rankings[:, unpinned] = places
-        return rankings
-
-    places, bounds = [], []
-    while batch := list(islice(every, evaluator.copies_at_once)):
-        settler.clock.check()
-        rankings = rankings_of(np.array(batch))
-        rankings = rankings[constraints.hold(rankings)]
-        rankings = rankings[evaluator.fixed_cost(rankings) < settler.limit]
-        if len(rankings):
-            places.append(rankings[:, unpinned])
-            bounds.append(evaluator.least_cost(rankings, settler.clock))
-    if places:
-        all_places, all_bounds = np.concatenate(places), np.concatenate(bounds)
-        rising = all_bounds.argsort(kind="stable")
-        size = 1 if settler.steps_a_solve else evaluator.copies_at_once
-        for first in range(0, len(rising), size):
-            chosen = rising[first : first + size]
-            lowest = all_bounds[chosen[0]]
-            if lowest >= settler.limit:
-                break
-            settler.best.prove(min(settler.doubt, evaluator.least_exact(lowest)))
-            if steps <= 0:
-                return
-            steps -= settler.settle(rankings_of(all_places[chosen]), all_bounds[chosen])
-    settler.best.prove(settler.doubt)

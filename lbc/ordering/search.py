@@ -6,7 +6,8 @@ from typing import NamedTuple, Self
 from lbc.ordering.annealing import Annealer
 from lbc.ordering.bounds import least_of_any_order
 from lbc.ordering.constraints import OrderConstraints
-from lbc.ordering.prefixes import PrefixSearch, settle_every_order, table_steps, tables_fit
+from lbc.ordering.listing import settle_every_order
+from lbc.ordering.prefixes import PrefixSearch, table_steps, tables_fit
 from lbc.ordering.settling import OrderSettler
 
 #: Effort is counted in steps of about a tenth of a millisecond, so that every run repeats.
@@ -59,13 +60,13 @@ def search_order(
 
     proof_steps = PROOF_SHARE * steps
     is_finished_anyway = effort.finish_small and _is_small(settler, constraints)
-    if is_finished_anyway:
-        proof_steps = max(proof_steps, MOST_SOLVES * settler.steps_a_solve or math.inf)
+    if is_finished_anyway and settler.steps_a_solve and not effort.until_stopped:
+        proof_steps = max(proof_steps, MOST_SOLVES * settler.steps_a_solve)
+    elif is_finished_anyway:
+        proof_steps = math.inf
     if _are_mostly_pinned(constraints) or not tables_fit(evaluator):
         if is_finished_anyway:
-            settle_every_order(
-                settler, constraints, math.inf if effort.until_stopped else proof_steps
-            )
+            settle_every_order(settler, constraints, proof_steps)
         if best.bound < best.cost:
             annealer.run(steps)
         return

@@ -184,6 +184,15 @@ def test_the_reference_orders(row):
         assert order.gap == order.total - order.lower_bound
 
 
+@pytest.mark.parametrize("name", ["gravity_10_45", "gravity_11_25", "les_miserables_12"])
+def test_crossings_of_a_dozen_bars_are_proved_from_any_start(name):
+    instance = reference_chart(name)
+    by_name = lbc.solve_order(instance, "name").instance
+    one, other = solved(instance, None), solved(by_name, None, seed=1)
+    assert one.order.status == other.order.status == "optimal"
+    assert merit_of([one], None) == merit_of([other], None)
+
+
 def test_a_crowded_search_still_finishes(monkeypatch):
     monkeypatch.setattr(prefixes, "MOST_WAITING", 300)
     monkeypatch.setattr(prefixes, "FIRST_WIDTH", 20)
