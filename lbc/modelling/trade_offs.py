@@ -140,9 +140,9 @@ class _Front:
         """Add a result with fewer bends than all before. It replaces those that are no shorter."""
         length = exact_length(result.layout)
         while self._found and exact_length(self._found[-1].layout) >= length:
+            # The old proof stays, as only it covers the layouts with more bends than the new one.
             beaten = self._found.pop()
-            if not beaten.constrained and beaten.status == result.status == "optimal":
-                result = replace(result, constrained=False)
+            result = replace(beaten, layout=result.layout, _value=length, method=result.method)
         self._found.append(result)
 
     def results(self) -> list[Result]:

@@ -4,6 +4,7 @@ import pytest
 
 import lbc
 from lbc import Model
+from lbc.modelling import trade_offs
 from lbc_models.models import advice
 from lbc_models.models.formulation import Formulation
 from lbc_models.models.methods import formulate
@@ -154,6 +155,23 @@ def test_a_stopped_pareto_does_not_claim_to_be_complete(seconds):
     pairs = [(result.value, -result.layout.bends) for result in results]
     assert pairs == sorted(set(pairs)) and results[-1].status == "feasible"
     assert all(r.lower_bound <= r.value == r.layout.length for r in results)
+
+
+def test_pareto_is_not_complete_while_the_shortest_layout_is_unproved(monkeypatch):
+    """The unproved start has 76 bends, and is beaten by (1183, 74). So (1172, 76) is missed."""
+    instance = lbc.read(DEMO)
+    model = Model(instance)
+    model.add([model.total_bends() == 76, model.total_length() >= model.units(1183)])
+    poor = Model(instance).solve(start=model.solve(), time_limit=0)
+    assert (poor.status, poor.layout.bends) == ("feasible", 76)
+
+    def stopped_early(instance, method, objective, *_, **__):
+        return poor if objective == "length" else lbc.solve(instance, method, objective)
+
+    monkeypatch.setattr(trade_offs, "solve", stopped_early)
+    first, *others = lbc.pareto(instance)
+    assert (first.value, first.status) == (1183, "feasible") and first.lower_bound <= 1172
+    assert {result.status for result in others} == {"optimal"}
 
 
 def test_the_extremes_of_pareto_are_the_two_optima():
