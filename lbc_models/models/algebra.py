@@ -8,15 +8,20 @@ from functools import partial
 from itertools import count
 from typing import Any
 
-import numpy as np
-
 from lbc_models.basics.text import quote
 from lbc_models.errors import InputError, NotApplicable
 from lbc_models.models.definitions import greatest_of, is_first_greatest
 from lbc_models.models.formulation import Formulation
 from lbc_models.models.true_weights import TrueWeights, Truth
 from lbc_models.models.wording import Wording
-from lbc_models.solvers.interface import Amendment, Expression, Linear, Range, as_fraction
+from lbc_models.solvers.interface import (
+    Amendment,
+    Expression,
+    Linear,
+    Range,
+    as_fraction,
+    without_numpy,
+)
 
 _ZERO = Linear({})
 
@@ -36,11 +41,6 @@ def is_collection(value: object) -> bool:
     )
 
 
-def _without_numpy(value: Any) -> Any:
-    """PuLP 4 does not take NumPy's numbers."""
-    return value.item() if isinstance(value, np.integer | np.floating) else value
-
-
 class Algebra:
     """Makes expressions and conditions from a user's expressions."""
 
@@ -52,7 +52,7 @@ class Algebra:
 
     def terms(self, expression: Any, role: str) -> Linear:
         """The terms of what must be an expression or a number."""
-        expression = _without_numpy(expression)
+        expression = without_numpy(expression)
         if isinstance(expression, bool | Condition) or self._solver.relation(expression):
             raise InputError(f"{role} must be an expression, not a constraint; those go to add")
         if isinstance(expression, float) and not math.isfinite(expression):
@@ -128,7 +128,7 @@ class Algebra:
 
     def between(self, expression: Any, low: Any, high: Any) -> Condition:
         """``low <= expression <= high``."""
-        low, expression, high = map(_without_numpy, (low, expression, high))
+        low, expression, high = map(without_numpy, (low, expression, high))
         shown = [self.terms(part, "an argument of between") for part in (low, expression, high)]
         try:
             above, below = (self._solver.sum([expression, end], [1, -1]) for end in (low, high))

@@ -52,6 +52,7 @@ class Constraints:
         #: By its first row.
         self._added: dict[RowKey, Constraint] = {}
         self._by_name: dict[str, list[Constraint]] = {}
+        #: What came through `add` and is gone. PuLP 3 lets it come back as a native constraint.
         self._removed: set[RowKey] = set()
         self._count = 0
 
@@ -126,6 +127,11 @@ class Constraints:
                 f"the constraint is just {given}; to equate two variables write a - b == 0, "
                 "and for != write model.not_equal(a, b)"
             )
+        if self._is_spent(given):
+            raise InputError(
+                "this is what add or conflict returned, which only remove takes; to add a "
+                "constraint again, keep the comparison itself"
+            )
         if (literal := self._algebra.literal(given)) is not None:
             given = 1 * literal == 1
         if (relation := self._solver.relation(given)) is not None:
@@ -133,6 +139,16 @@ class Constraints:
         if self._solver.linear(given) is not None:
             raise InputError("an expression is no constraint; compare it with <=, >= or ==")
         raise InputError(f"cannot add {quote(given)}: it is not a constraint")
+
+    def _is_spent(self, given: Any) -> bool:
+        """Whether it is a mere handle. In PuLP 3, a handle is still the comparison."""
+        if isinstance(given, Constraint):
+            return True
+        row = self._solver.row_of(given)
+        if row is None:
+            return False
+        relation = self._solver.relation(given)
+        return relation is None or (row in self._removed and not relation.total.factors)
 
     def _with_literals(self, write: Callable[[], str], literals: list[Expression]) -> str:
         terms = (self._algebra.terms(literal, "a literal") for literal in literals)
@@ -177,7 +193,7 @@ class Constraints:
         return [*self._added.values(), *self._natives()]
 
     def _natives(self) -> list[Constraint]:
-        known = {*self._solver.made, *self._removed}
+        known = set(self._solver.made) - self._removed
         rows = [row for row in self._solver.rows() if row not in known]
         found: list[Constraint] = []
         for row, (name, relation) in zip(rows, self._solver.read_rows(rows), strict=True):

@@ -164,7 +164,7 @@ class Model:
         cp_model.IntVar or pulp.LpVariable
             A 0/1 variable.
         """
-        return self._measures.above(bar, upper, lower)
+        return self._solver.for_user(self._measures.above(bar, upper, lower))
 
     def centre(self, bar: str, block: Block | int) -> Any:
         """Return the expression for the height of a block's centre, in the model's units.
@@ -215,11 +215,11 @@ class Model:
 
     def new_literal(self) -> Any:
         """Return a new 0/1 variable, which means nothing until your constraints speak of it."""
-        return self._algebra.new_literal()
+        return self._solver.for_user(self._algebra.new_literal())
 
     def negation(self, literal: Any) -> Any:
         """Return the literal that is 1 exactly when this one is 0."""
-        return self._algebra.negation(literal)
+        return self._solver.for_user(self._algebra.negation(literal))
 
     def between(self, expression: Any, low: Any, high: Any) -> Condition:
         """Return the constraint ``low <= expression <= high``, for `add`."""

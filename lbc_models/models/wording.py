@@ -56,12 +56,15 @@ class Wording:
     def relation(self, relation: Relation) -> str:
         """A linear constraint as text."""
         named = self._by_names(relation.total)
-        side = self._sum(named.factors.items(), 0)
         ends = [
             end if math.isinf(end) else _plain(as_fraction(end) - as_fraction(named.constant))
             for interval in relation.intervals
             for end in interval
         ]
+        if named.factors and max(named.factors.values()) < 0:
+            # A negation reads better as "a == 0" than as "-a == 0".
+            named, ends = Linear({}).plus(named, -1), [-end for end in reversed(ends)]
+        side = self._sum(named.factors.items(), 0)
         match ends:
             case [low, high] if low == high:
                 return f"{side} == {low}"

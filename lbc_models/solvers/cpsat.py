@@ -53,6 +53,8 @@ class CpSat:
         self.made: list[RowKey] = []
         self._solver = cp_model.CpSolver()
         self._booleans: set[Key] = set()
+        #: Removed constraints, which stay in the native model as empty ones.
+        self._blanked: set[RowKey] = set()
 
     def boolean(self, name: str) -> Expression:
         variable = self.native.new_bool_var(name)
@@ -88,6 +90,7 @@ class CpSat:
 
     def remove(self, rows: Sequence[RowKey]) -> None:
         _blank(self.native, rows)
+        self._blanked.update(rows)
 
     def minimize(self, expression: Expression) -> None:
         self.native.minimize(expression)
@@ -144,7 +147,8 @@ class CpSat:
         return Relation(self._terms(comparison), _intervals(ends))
 
     def rows(self) -> Iterable[RowKey]:
-        return range(len(self.native.proto.constraints))
+        count = len(self.native.proto.constraints)
+        return [row for row in range(count) if row not in self._blanked]
 
     def row_of(self, constraint: Any) -> RowKey | None:
         is_row = isinstance(constraint, cp_model.Constraint)

@@ -9,6 +9,8 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import Any, NamedTuple, NoReturn, Protocol, TypeAlias
 
+import numpy as np
+
 from lbc_models.search.clock import Clock
 
 #: A native variable or linear expression, or a plain integer.
@@ -178,7 +180,7 @@ class Solver(Protocol):
         """What a comparison of expressions says; None for anything else."""
 
     def rows(self) -> Iterable[RowKey]:
-        """All constraints of the native model."""
+        """The constraints of the native model, but for those that were removed."""
 
     def row_of(self, constraint: object) -> RowKey | None:
         """The key of a native constraint; None for anything else."""
@@ -217,6 +219,11 @@ def _unrounded(number: Real) -> int | Fraction:
 def as_fraction(number: Real) -> Fraction:
     """A number exactly. As with weights, a float means its shortest decimal form."""
     return Fraction(str(number)) if isinstance(number, float) else Fraction(number)
+
+
+def without_numpy(value: Any) -> Any:
+    """A NumPy number as Python's, which PuLP 4 needs; anything else as it is."""
+    return value.item() if isinstance(value, np.integer | np.floating) else value
 
 
 def exit_now(status: int) -> NoReturn:

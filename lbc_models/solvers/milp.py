@@ -56,10 +56,14 @@ class Milp:
         self._hints: Mapping[Key, Real] = {}
         # PuLP 3's constraints go by their `id`, which is theirs only while they live.
         self._alive: dict[RowKey, Any] = {}
+        #: Removed constraints, which stay in a problem of PuLP 4 as empty ones.
+        self._blanked: set[RowKey] = set()
         # PuLP 3 only knows of a variable once a constraint or the objective has it.
         self._ours: dict[str, Expression] = {}
         #: The user's own variables, as far as they were seen in expressions.
         self._users: dict[str, Expression] = {}
+        #: Goes on each of our variables, as PuLP 3's do not know their problem.
+        self._mark = object()
         # Carries the objective's constant, which LP and MPS files would otherwise lose.
         self._one = self.integer(1, 1, "one")
         self.add(self._one == 1)
@@ -69,6 +73,7 @@ class Milp:
 
     def integer(self, low: int, high: int, name: str) -> Expression:
         variable = self._ours[name] = self.native.add_variable(name, low, high, pulp.LpInteger)
+        variable.lbc_owner = self._mark
         if low == high:
             # So PuLP's own ``value`` can read an expression that is first made after a solve.
             variable.varValue = low
@@ -118,6 +123,7 @@ class Milp:
             self._alive[_row_key(constraint)] = constraint
             if _ROWS_ARE_NUMBERED:
                 _blank(constraint)
+                self._blanked.add(_row_key(constraint))
             else:
                 _delete(self.native, constraint)
 
@@ -159,16 +165,21 @@ class Milp:
         return self.domain(key) == Domain(low, high, integer=True)
 
     def for_user(self, expression: Expression) -> Expression:
-        return expression if isinstance(expression, pulp.LpVariable) else guarded(expression)
+        return guarded(expression)
 
     def linear(self, expression: object) -> Linear | None:
         if isinstance(expression, int | float):
             return Linear({}, expression)
         if isinstance(expression, pulp.LpVariable):
-            return self._terms(1 * expression)
+            return self._own_terms(1 * expression)
         is_sum = isinstance(expression, pulp.LpAffineExpression)
         if not is_sum or getattr(expression, "sense", None) is not None:
             return None
+        return self._own_terms(expression)
+
+    def _own_terms(self, expression: Any) -> Linear:
+        if self._is_foreign(expression):
+            raise InputError("this expression has a variable of another model")
         return self._terms(expression)
 
     def _terms(self, expression: Any) -> Linear:
@@ -181,22 +192,28 @@ class Milp:
                 factors[name] = int_or_float(factor)
         return Linear(factors, int_or_float(expression.constant))
 
+    def _is_foreign(self, expression: Any) -> bool:
+        return not {None, _owner(self._one)}.issuperset(map(_owner, expression.keys()))
+
     def relation(self, constraint: Any) -> Relation | None:
         is_comparison = isinstance(constraint, pulp.LpConstraint | pulp.LpAffineExpression)
         if not is_comparison or getattr(constraint, "sense", None) is None:
             return None
         ends = _ends(constraint.getLb(), constraint.getUb())
-        return Relation(Linear(self._terms(constraint).factors), [ends])
+        return Relation(Linear(self._own_terms(constraint).factors), [ends])
 
     def rows(self) -> Iterable[RowKey]:
-        return self._rows_by_key()
+        return [row for row in self._rows_by_key() if row not in self._blanked]
 
     def _rows_by_key(self) -> dict[RowKey, Any]:
         constraints = self.native.constraints()
         return dict(zip(map(_row_key, constraints), constraints, strict=True))
 
     def row_of(self, constraint: object) -> RowKey | None:
-        return _row_key(constraint) if isinstance(constraint, pulp.LpConstraint) else None
+        if not isinstance(constraint, pulp.LpConstraint):
+            return None
+        # Another problem of PuLP 4 has the same numbers for its own constraints.
+        return None if self._is_foreign(constraint) else _row_key(constraint)
 
     def _constraints(self, rows: Iterable[RowKey]) -> list[Any]:
         """Those of these constraints that are in the model."""
@@ -212,7 +229,10 @@ class Milp:
         return {key for row in self._constraints(rows) for key in self._terms(row).factors}
 
     def objective(self) -> tuple[Linear, bool]:
-        total = self.linear(self.native.objective) or Linear({})
+        objective = self.native.objective
+        if isinstance(objective, int | float | pulp.LpVariable):
+            objective = pulp.lpSum([objective])
+        total = Linear({}) if objective is None else self._terms(objective)
         return total, self.native.sense == pulp.LpMaximize
 
     def in_nonlinear_constraints(self) -> set[Key]:
@@ -337,6 +357,12 @@ class _ScaledObjective:
         return Fraction(cost) / self._scale + self._constant
 
 
+def _owner(variable: Any) -> object:
+    """What tells the variables of two models apart. In PuLP 3, a user's variable has no owner."""
+    identity = getattr(getattr(variable, "_var", None), "model_identity", None)
+    return identity() if identity else getattr(variable, "lbc_owner", None)
+
+
 def _blank(constraint: Any) -> None:
     """PuLP 4 cannot delete a constraint, so it becomes one without terms that always holds."""
     for variable in list(constraint):
@@ -349,8 +375,8 @@ def _delete(problem: Any, constraint: Any) -> None:
     with warnings.catch_warnings():
         # PuLP 3 warns that its successor has no such mapping.
         warnings.simplefilter("ignore", DeprecationWarning)
-        name = next(name for name, row in problem.constraints.items() if row is constraint)
-        del problem.constraints[name]
+        for name in [name for name, row in problem.constraints.items() if row is constraint]:
+            del problem.constraints[name]
 
 
 def _ends(low: float | None, high: float | None) -> tuple[float, float]:

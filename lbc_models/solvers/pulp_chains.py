@@ -10,6 +10,7 @@ from typing import Any, NoReturn
 import pulp
 
 from lbc_models.errors import InputError
+from lbc_models.solvers.interface import without_numpy
 
 _ARITHMETIC = ("add", "radd", "sub", "rsub", "mul", "rmul", "truediv", "neg")
 
@@ -41,16 +42,24 @@ class GuardedExpression(pulp.LpAffineExpression):
     __slots__ = ()
 
 
-def _guard(operator: str, subclasses: dict[type, type]) -> None:
-    """Give guarded expressions PuLP's own operator, with its result turned into a subclass."""
+class GuardedVariable(pulp.LpVariable):
+    """The same for an `LpVariable`."""
 
-    def method(*operands: Any) -> Any:
-        result = getattr(pulp.LpAffineExpression, operator)(*operands)
+    __slots__ = ()
+
+
+def _guard(operator: str, subclasses: dict[type, type]) -> None:
+    """Give the guarded classes PuLP's own operator, with its result turned into a subclass."""
+
+    def method(self: Any, *others: Any) -> Any:
+        plain = pulp.LpVariable if isinstance(self, pulp.LpVariable) else pulp.LpAffineExpression
+        result = getattr(plain, operator)(self, *map(without_numpy, others))
         if type(result) in subclasses:
             result.__class__ = subclasses[type(result)]
         return result
 
     setattr(GuardedExpression, operator, method)
+    setattr(GuardedVariable, operator, method)
 
 
 for _name in _ARITHMETIC:
@@ -62,7 +71,10 @@ for _name in ("__le__", "__ge__"):
 
 
 def guarded(expression: Any) -> Any:
-    """A guarded copy, which ``+=`` can change without harm to the model."""
+    """A variable itself, guarded; or a guarded copy, which ``+=`` can change without harm."""
+    if isinstance(expression, pulp.LpVariable):
+        expression.__class__ = GuardedVariable
+        return expression
     copy = expression.copy()
     copy.__class__ = GuardedExpression
     return copy

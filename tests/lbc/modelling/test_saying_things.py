@@ -42,6 +42,45 @@ def test_a_list_is_named_by_its_places_and_removed_by_any_handle(model):
     assert model.solve().value == 4
 
 
+def test_a_handle_that_is_added_again_holds_or_is_refused(model):
+    handle = model.add(model.length(0) >= 1)
+    model.remove(handle)
+    try:
+        model.add(handle)
+    except lbc.InputError as error:
+        assert "keep the comparison itself" in str(error)
+    else:
+        assert model.solve().value == 4
+
+
+def test_a_removed_constraint_that_returns_natively_is_in_the_conflict(model, backend):
+    long = model.length(0) >= 1
+    model.remove(model.add(long))
+    (model.native.add if backend == "cpsat" else model.native.addConstraint)(long)
+    model.add(model.length(0) <= 0)
+    assert [each.text for each in model.conflict()] == ["length(0) <= 0", "length(0) >= 1"]
+    model.remove(model.conflict()[1])
+    assert model.solve().value == 0
+
+
+def test_nothing_of_another_model_is_taken(model, backend):
+    other = Model(three_bars(), backend)
+    handles = [each.add(each.above("B", 1, 0)) for each in (model, other)]
+    foreign = other.above("B", 0, 1)
+    for call, given in ((model.add, foreign <= 0), (model.minimize, -foreign)):
+        with pytest.raises(lbc.InputError, match="another model"):
+            call(given)
+    with pytest.raises(lbc.InputError, match="has no constraint"):
+        model.remove(handles[1])
+    assert model.solve().value == 4
+
+
+def test_numpys_numbers_can_stand_in_a_comparison(model):
+    model.add(model.length(0) * np.int64(2) >= np.int64(1))
+    model.add(model.negation(model.above("B", 1, 0)))
+    assert [c.text for c in model.conflict()] == ["2 * length(0) >= 1", "above('B', 1, 0) == 0"]
+
+
 def test_a_list_with_a_wrong_entry_adds_nothing(model):
     with pytest.raises(lbc.InputError, match="no constraint"):
         model.add([model.length(0) >= 1, model.length(1)], name="both")
@@ -177,8 +216,9 @@ def test_an_expression_of_another_model_is_refused():
 
 def test_pulp_refuses_a_chained_comparison():
     model = Model(three_bars(), "milp")
-    length = model.length(0)
-    for expression in (length, 2 * length - 1, -length / 2, sum([length, model.bends(1)])):
+    length, above, own = model.length(0), model.above("B", 0, 1), model.new_literal()
+    lengths = length, 2 * length - 1, -length / 2, sum([length, model.bends(1)])
+    for expression in (*lengths, above, above + own, model.negation(above), sum([own, own])):
         with pytest.raises(lbc.InputError, match="between"):
             model.add(1 <= expression <= 9)
         with pytest.raises(lbc.InputError, match="between"):
