@@ -43,7 +43,7 @@ def test_instance_version_2():
     styles = {"unlinked_labels": ("stored", "sold", None), "unlinked_colors": ("teal", None, None)}
     assert instance.bars == (Bar("A", (1, 2, 3.5), **styles), Bar("B", (4,)))
     assert instance.axis_label == "tonnes"
-    assert astuple(instance.folding) == (3, 3, 8.5, {"A": 3}, {"A": 0.5, "B": 0.5}, False, False)
+    assert astuple(instance.folding) == (3, 3, 8.5, {"A": 3}, {"A": 0.5, "B": 0.5}, False)
     assert content(instance.to_json()) == content(path.read_text())
 
 
@@ -62,6 +62,7 @@ def test_instance_version_3():
         "diagonal": True,
         "selected": (("year", "2020"),),
         "summed_over": ("sex",),
+        "bars_picked": False,
     }
     assert content(instance.to_json()) == content(path.read_text())
 

@@ -68,7 +68,7 @@ class Loaded(NamedTuple):
         """The instance folded as by `Instance.folded`, and all panels folded in the same way."""
         merges = self.is_of_sets
         limits = Limits(top, top_links, min_weight, no_unlinked, merges, top_partners, keep)
-        panels = folded_alike(list(self.panels.values()), **limits._asdict()) if self.panels else []
+        panels = folded_alike(list(self.panels.values()), limits) if self.panels else []
         return self._replace(
             instance=self.instance.folded(**limits._asdict()),
             panels=dict(zip(self.panels, panels, strict=True)),

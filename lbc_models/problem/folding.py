@@ -19,6 +19,8 @@ class Parts(NamedTuple):
     links: Sequence[Link]
     folding: Folding | None
     notes: Sequence[str] = ()
+    #: Whether the bars that stayed are other than the tallest.
+    bars_picked: bool = False
 
 
 class Limits(NamedTuple):
@@ -52,19 +54,21 @@ def fold(instances: Sequence[Parts], limits: Limits) -> list[Parts]:
     least = None if limits.min_weight is None else exact(limits.min_weight, "--min-weight")
     works = [_Work(parts.bars, parts.links, parts.folding) for parts in instances]
     named = _named_bars(instances[0].bars, limits.keep)
+    are_picked = False
     if limits.top is not None and max(limits.top, len(named)) < len(works[0].bars):
         ranked = _tallest_first(works, with_unlinked=not limits.no_unlinked)
         others = [name for name in ranked if name not in named]
         shown = named.union(others[: max(0, limits.top - len(named))])
+        are_picked = shown != set(ranked[: len(shown)])
         for work in works:
-            work.keep_bars(shown, are_tallest=shown == set(ranked[: len(shown)]))
+            work.keep_bars(shown, are_picked)
             if limits.merge_equal:
                 work.merge_equal_links()
     _keep_heaviest(works, limits.top_links, least, limits.top_partners)
     if limits.no_unlinked:
         for work in works:
             work.leave_out_unlinked()
-    return [Parts(list(w.bars.values()), w.links, w.folding, w.notes) for w in works]
+    return [Parts(list(w.bars.values()), w.links, w.folding, w.notes, are_picked) for w in works]
 
 
 def summed_links(instances: Sequence[Sequence[Link]]) -> tuple[list[Link], list[list[int]]]:
@@ -176,8 +180,8 @@ class _Work:
             len(bars), len(links), lossless(total(map(weight_of, links))), {}, {}
         )
 
-    def keep_bars(self, shown: set[str], are_tallest: bool) -> None:
-        which = f"the {len(shown)} tallest" if are_tallest else len(shown)
+    def keep_bars(self, shown: set[str], are_picked: bool) -> None:
+        which = len(shown) if are_picked else f"the {len(shown)} tallest"
         self.notes.append(
             f"kept {which} of {len(self.bars)} bars; links to the rest became unlinked"
         )
@@ -189,7 +193,6 @@ class _Work:
             self.folding,
             other_bars=self._absorb(loose, self.folding.other_bars),
             lighter_links=self._absorb([], self.folding.lighter_links),
-            bars_picked=self.folding.bars_picked or not are_tallest,
         )
 
     def merge_equal_links(self) -> None:

@@ -236,9 +236,12 @@ class Instance(Constructors):
         links: Sequence[Link],
         folding: Folding | None,
         notes: Sequence[str] = (),
+        bars_picked: bool = False,
     ) -> Self:
         content = type(self)(bars, links, self.rules, self.title)._content
         origin = origin_within(self.origin, set(content.ids))
+        if bars_picked:
+            origin = replace(origin, bars_picked=True)
         content = content._replace(axis_label=self.axis_label, folding=folding, origin=origin)
         return self._of(content, (*self._notes, *notes))
 

@@ -22,9 +22,9 @@ _BLOCK_STYLES = ("unlinked_labels", "unlinked_colors")
 _KEYS = {"format", "version", "title", "rules", "bars", "links", "origin", *_KEYS_SINCE_2}
 _BAR_KEYS = {"id", "unlinked", "label", "color", "group", *_BLOCK_STYLES}
 _FOLDED_AMOUNTS = ("other_bars", "lighter_links")
-_FOLDING_KEYS = {"bars", "links", "weight", "unlinked_left_out", "bars_picked", *_FOLDED_AMOUNTS}
+_FOLDING_KEYS = {"bars", "links", "weight", "unlinked_left_out", *_FOLDED_AMOUNTS}
 _LINK_KEYS = {"bars", "weight", "directed", "label", "color"}
-_ORIGIN_FLAGS = ("directions_summed", "directed", "passes_on", "diagonal")
+_ORIGIN_FLAGS = ("directions_summed", "directed", "passes_on", "diagonal", "bars_picked")
 _ORIGIN_LISTS = ("senders", "receivers", "summed_over")
 _ORIGIN_KEYS = {"unit", "decimal_mark", "selected", *_ORIGIN_FLAGS, *_ORIGIN_LISTS}
 
@@ -306,7 +306,6 @@ class _InstanceReader:
             other_bars,
             lighter_links,
             _flag(given.get("unlinked_left_out"), "folding.unlinked_left_out"),
-            _flag(given.get("bars_picked"), "folding.bars_picked"),
         )
         # A program that edits a folded instance need not know of this record, so it only warns.
         if misfit := self.misfit(folding):
@@ -342,9 +341,6 @@ def document_of(content: Content, bars: Sequence[Bar], links: Sequence[Link]) ->
     document["links"] = [fields_of(link, Link) for link in links]
     if content.folding is not None:
         document["folding"] = asdict(content.folding)
-        if not content.folding.bars_picked:
-            # Release 0.2.0 warns of a key that it does not know.
-            del document["folding"]["bars_picked"]
     styled = any(key in style for style in content.bar_styles.values() for key in _BLOCK_STYLES)
     if styled or any(key in document for key in _KEYS_SINCE_2):
         document["version"] = 2

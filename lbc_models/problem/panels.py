@@ -1,6 +1,6 @@
 """Several instances that are shown side by side, such as one for each year."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from lbc_models.basics.numbers import Number
@@ -32,23 +32,11 @@ def summed(instances: Sequence[Instance]) -> Instance:
     return instance_of(content._replace(origin=origin), first.notes)
 
 
-def folded_alike(
-    instances: Sequence[Instance],
-    *,
-    top: int | None = None,
-    keep: str | Iterable[str] | None = None,
-    top_links: int | None = None,
-    top_partners: int | None = None,
-    min_weight: Number | str | None = None,
-    no_unlinked: bool = False,
-    merge_equal: bool = False,
-) -> list[Instance]:
+def folded_alike(instances: Sequence[Instance], limits: Limits) -> list[Instance]:
     """Fold instances so that all show the bars and pairs that their sum would keep.
 
-    The arguments are those of `Instance.folded`. Each instance keeps its own totals, and a bar
-    that it lacks stands empty in it.
+    Each instance keeps its own totals, and a bar that it lacks stands empty in it.
     """
-    limits = Limits(top, top_links, min_weight, no_unlinked, merge_equal, top_partners, keep)
     if not limits.any_is_set:
         return list(instances)
     empty = _empty_bars(instances)

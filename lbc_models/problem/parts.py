@@ -98,8 +98,6 @@ class Folding:
         shown, and for links that were too light.
     unlinked_left_out : bool
         Whether unlinked blocks were removed, so that the bars no longer show their totals.
-    bars_picked : bool
-        Whether bars were kept by name, so that those shown are not the tallest.
     """
 
     bars: int
@@ -108,7 +106,6 @@ class Folding:
     other_bars: Mapping[str, Number]
     lighter_links: Mapping[str, Number]
     unlinked_left_out: bool = False
-    bars_picked: bool = False
 
 
 @dataclass(frozen=True)
@@ -136,6 +133,8 @@ class Origin:
         The columns and values by which rows were picked.
     summed_over : tuple of str
         The columns, such as a year, across which rows were added up.
+    bars_picked : bool
+        Whether bars were kept by name, so that those shown are not the tallest.
     """
 
     unit: str | None = None
@@ -151,6 +150,7 @@ class Origin:
 
     def __post_init__(self) -> None:
         require_choice("origin.decimal_mark", self.decimal_mark, (".", ","))
+    bars_picked: bool = False
 
 
 def origin_within(origin: Origin, ids: Container[str]) -> Origin:
