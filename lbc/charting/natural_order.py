@@ -14,6 +14,8 @@ _STEPS = (
     "age|class|day|decile|grade|level|month|period|phase|q|quarter|quartile|quintile|round|"
     "semester|stage|step|term|tier|wave|week|year"
 )
+#: Classes that stand after any sequence.
+_LEFTOVERS = ("other", "others", "unknown", "not stated", "no answer", "missing", "n/a")
 
 Rank = tuple[float, ...]
 
@@ -25,10 +27,11 @@ def natural_order(names: Sequence[str]) -> list[int] | None:
     ([1, 2, 0], None)
     """
     texts = [" ".join(name.casefold().replace("_", " ").split()) for name in names]
+    leftovers = [i for i, text in enumerate(texts) if text in _LEFTOVERS]
     for rank_of in _KINDS:
-        ranks = [rank for text in texts if (rank := rank_of(text)) is not None]
-        if len(set(ranks)) == len(names) > 1:
-            return sorted(range(len(names)), key=ranks.__getitem__)
+        ranks = {i: rank for i, text in enumerate(texts) if (rank := rank_of(text)) is not None}
+        if len(set(ranks.values())) == len(names) - len(leftovers) > 1:
+            return sorted(ranks, key=ranks.__getitem__) + leftovers
     return None
 
 

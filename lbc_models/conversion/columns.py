@@ -65,6 +65,9 @@ _LOOKS = {
     "dates": r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d",
     "timestamps": r"1\d{9}(\d{3})?",
 }
+_YEAR_IN_NAME = re.compile(r"(?<!\d)(19|20)\d\d(?!\d)")
+#: Such as "12 kg", "1.2M", "~300" or "($300)", which a person reads as amounts.
+_NEAR_AMOUNT = re.compile(r"[~≈($€£ ]*\d[\d.,]*\)?( ?[kKmM]| [^\W\d]+\.?)?")
 UNIT_NAMES = ("unit", "units", "currency")
 #: Columns are compared two by two, so only the first few are.
 _MOST_COMPARED = 12
@@ -137,7 +140,10 @@ def names_both_ends(first: object, second: object) -> bool:
 def names_a_direction(source: object, target: object) -> bool:
     """Whether the names of an edge list's ends say that its rows run from one to the other."""
     words = {name_key(source), *name_words(source)} - set(name_words(target))
-    return not _DEPARTURE_WORDS.isdisjoint(words) or name_key(target).startswith("dest")
+    if not _DEPARTURE_WORDS.isdisjoint(words) or name_key(target).startswith("dest"):
+        return True
+    earlier, later = (_YEAR_IN_NAME.search(str(name)) for name in (source, target))
+    return earlier is not None and later is not None and earlier[0] < later[0]
 
 
 def share_names(first: Sequence[str], second: Sequence[str]) -> bool:
@@ -240,6 +246,8 @@ def edge_columns(
     }
     if amount is None:
         amount = _only_amounts(spare, notes)
+    if amount is None:
+        _warn_of_unread_amounts([c for i, c in others.items() if i not in (first, second)])
     unused = [
         column.name
         for i, column in spare.items()
@@ -251,6 +259,20 @@ def edge_columns(
             "were not used; --weight chooses another column"
         )
     return EdgeColumns(first, second, amount)
+
+
+def _warn_of_unread_amounts(spare: Sequence[Profile]) -> None:
+    """Counting rows beside a column of "12 kg" gives a chart that looks right, and is not."""
+    for column in spare:
+        cells = [cell for cell in column.cells if cell]
+        near = [cell for cell in cells if _NEAR_AMOUNT.fullmatch(cell)]
+        if 2 * len(near) > len(cells) and not (
+            column.numeric or column.picks_rows or _is_label(column)
+        ):
+            warn(
+                f"each row counts 1, as the column {quote(column.name)} holds text such as "
+                f"{listing(near, 3)}; write plain numbers there, or confirm with --count-rows"
+            )
 
 
 def _holds_words(column: Profile) -> bool:

@@ -136,15 +136,15 @@ def test_the_users_folding_is_kept_and_the_rest_is_chosen():
 def test_a_bar_that_the_user_names_is_not_folded_away(naming):
     result = chart_of(STAR, steps=0, **naming).result
     assert set(ids(result)) == {"Hub", "S0", *(f"S{i}" for i in range(17, 45))}
-    assert result.instance.folding.bars_picked
+    assert result.instance.origin.bars_picked
 
 
 def test_keep_counts_towards_top_and_is_recorded_only_if_it_changes_the_bars():
     whole = lbc.read(io.StringIO(STAR))
     picked = whole.folded(top=3, keep="S0")
     assert [bar.id for bar in picked.bars] == ["Hub", "S0", "S44"]
-    assert lbc.Instance.from_dict(picked.to_dict()).folding.bars_picked
-    assert "bars_picked" not in whole.folded(top=3, keep=["S44"]).to_dict()["folding"]
+    assert lbc.Instance.from_dict(picked.to_dict()).origin.bars_picked
+    assert not whole.folded(top=3, keep=["S44"]).origin.bars_picked
     assert [bar.id for bar in whole.folded(top=1, keep=["S1", "S0"]).bars] == ["S0", "S1"]
     with pytest.raises(lbc.InputError, match="--keep: no bar is called 'S99'"):
         whole.folded(top=3, keep="S99")
@@ -224,6 +224,7 @@ def test_a_natural_order_is_kept_or_restored():
         "Under 5 years|5\u201317 years|Age 18+",
         "0-900|900-5k|5-10k|over 1m",
         "Week 2|Week 10",
+        "18-24|25+|Unknown",
         "Jan|Feb|Sept.|December",
         "Mon|Tues|Sunday",
     ],
@@ -234,7 +235,9 @@ def test_natural_orders(names):
     assert [shuffled[i] for i in natural_order(shuffled)] == expected
 
 
-@pytest.mark.parametrize("names", ["0|1|2", "Team 1|Team 2", "2020|Ash", "May|Mark", "Jan|jan"])
+@pytest.mark.parametrize(
+    "names", ["0|1|2", "2020|Other", "Team 1|Team 2", "2020|Ash", "May|Mark", "Jan|jan"]
+)
 def test_numbers_and_words_that_are_only_names(names):
     assert natural_order(names.split("|")) is None
 

@@ -109,8 +109,10 @@ def panel_rows(
     numbers = {code: number for code in present if (number := _number(texts[code])) is not None}
     if len(numbers) == len(present):
         present.sort(key=numbers.__getitem__)
+    are_days = all(str(texts[code]).endswith(" 00:00:00") for code in present)
     for code in present:
-        value = str(texts[code]) or "(blank)"
+        # A frame or a workbook holds a date as its midnight.
+        value = str(texts[code]).removesuffix(" 00:00:00" if are_days else "") or "(blank)"
         panel = reading.panels[value] = EdgeTable()
         panel.origin["selected"] = reading.table.origin["selected"] | {split.name: value}
         yield panel, np.flatnonzero(rows & (codes == code))

@@ -19,6 +19,7 @@ import lbc
 from lbc.cli.input import add_reading_flags, read_options
 from lbc.reading.loading import load
 from lbc.reading.options import ReadKeywords, ReadOptions
+from lbc_models.problem.folding import Limits
 from lbc_models.problem.panels import folded_alike, summed
 from lbc_models.problem.parts import Origin
 from tests.lbc.reading.outcomes import parts, read, reading_of
@@ -117,7 +118,7 @@ def test_instances_with_other_bars_are_summed_and_folded_alike():
     first = lbc.Instance.from_edges([("A", "B", 5), ("A", "A", 1), ("B", "C", 4)])
     second = lbc.Instance.from_edges([("C", "B", 3), ("C", "D", 6)])
     assert reading_of(summed([first, second])) == parts("A:1; A-B:5; B-C:7; C-D:6")
-    assert list(map(reading_of, folded_alike([first, second], top_links=1))) == [
+    assert list(map(reading_of, folded_alike([first, second], Limits(top_links=1)))) == [
         parts("A:6; B:5; B-C:4; D:0"),
         parts("A:0; B-C:3; C:6; D:6"),
     ]
@@ -346,3 +347,29 @@ def test_a_reader_loads_only_for_its_format():
     )
     run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert run.stdout == "[]\n"
+
+
+@pytest.mark.parametrize(
+    ("ends", "directed"), [("vote 2021,vote 2025", True), ("team 2021,rival 2021", False)]
+)
+def test_ends_that_are_named_by_rising_years_have_a_direction(ends, directed):
+    assert lbc.read(table(f"{ends},n / A,B,3 / B,C,1")).origin.directed == directed
+
+
+@pytest.mark.parametrize("cells", [("12 kg", "7 kg"), ("1.2M", "300k"), ("$1200", "($300)")])
+def test_counting_rows_beside_unread_amounts_gets_a_warning(cells):
+    with pytest.warns(lbc.DataWarning, match="each row counts 1, as the column 'load'"):
+        lbc.read(table("from,to,load / A,B,{} / B,C,{}".format(*cells)))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("cells", [("2020-01-02", "2021-03-04"), ("1st", "2nd"), ("8:30", "9:15")])
+def test_counting_rows_beside_other_text_gets_none(cells):
+    instance = lbc.read(table("from,to,when / A,B,{} / B,C,{}".format(*cells)))
+    assert reading_of(instance) == parts("A-B:1; B-C:1")
+
+
+def test_panels_of_dates_are_named_without_their_midnight():
+    days = pandas.to_datetime(["2020-01-01", "2021-01-01", "2021-01-01"])
+    found = load(pandas.DataFrame(EDGES | {"date": days}), ReadOptions(), by="date")
+    assert list(found.panels) == ["2020-01-01", "2021-01-01"]
