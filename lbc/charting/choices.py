@@ -60,7 +60,7 @@ def choose(data: Any, given: Mapping[str, Any], style: Style) -> Choices:
         shown, options["both_ways"] = arrows, "arrows"
     options |= bar_order(shown.instance, given) | colors(shown.instance)
     chosen = {k: v for k, v in options.items() if k not in given and v not in (None, False, [])}
-    if len(limits["keep"]) > len(set(kept)):
+    if set(limits["keep"]) > set(kept):
         chosen["keep"] = limits["keep"]
     return Choices(chosen, shown)
 

@@ -66,7 +66,7 @@ def readable_folding(
     @cache
     def kept(top: int | None) -> tuple[str, ...]:
         if top is None:
-            return ()
+            return tuple(given.get("keep", ()))
         if "top" in given:
             return tuple(named)
         return better_linked_bars(whole.instance, with_bars(top, tuple(named), False), named)

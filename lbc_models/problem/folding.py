@@ -36,8 +36,8 @@ class Limits(NamedTuple):
 
     @property
     def any_is_set(self) -> bool:
-        """Whether folding could take anything out."""
-        limits = self.top, self.top_links, self.min_weight, self.top_partners
+        """Whether there is anything to take out, or a name to check."""
+        limits = self.top, self.top_links, self.min_weight, self.top_partners, self.keep or None
         return self.no_unlinked or any(limit is not None for limit in limits)
 
 

@@ -150,6 +150,7 @@ class Origin:
 
     def __post_init__(self) -> None:
         require_choice("origin.decimal_mark", self.decimal_mark, (".", ","))
+
     bars_picked: bool = False
 
 

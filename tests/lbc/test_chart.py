@@ -148,6 +148,8 @@ def test_keep_counts_towards_top_and_is_recorded_only_if_it_changes_the_bars():
     assert [bar.id for bar in whole.folded(top=1, keep=["S1", "S0"]).bars] == ["S0", "S1"]
     with pytest.raises(lbc.InputError, match="--keep: no bar is called 'S99'"):
         whole.folded(top=3, keep="S99")
+    with pytest.raises(lbc.InputError, match="--keep: no bar is called 'Sea'"):
+        chart_of(SANKEY, keep="Sea")
 
 
 def test_tallest_bars_that_share_nothing_give_way_to_those_of_the_heaviest_links():
