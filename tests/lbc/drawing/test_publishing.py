@@ -343,7 +343,7 @@ def test_arrowheads_and_names_need_room(unlinked, expected):
 
 def test_a_name_that_is_cut_short_does_not_count():
     names = [f"{i}Gyeongsangbukdosouthprovince" for i in range(16)]
-    layout = lbc.Layout(lbc.Instance.from_edges([(a, b, 5) for a, b in pairwise(names)]))
-    style = {"size": (8, 2)}
-    assert any("…" in text.get_text() for text in lbc.plot(layout, **style).texts)
-    assert legibility(layout, Style(**style)).named_share == 0
+    edges = [(a, b, 5) for a, b in pairwise(names)]
+    layout = lbc.Layout(lbc.Instance.from_edges(edges, bars=dict.fromkeys(names, 100)))
+    assert any("…" in text.get_text() for text in lettering(lbc.plot(layout)))
+    assert legibility(layout, Style()).named_share == 0
