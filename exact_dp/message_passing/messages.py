@@ -105,6 +105,7 @@ class Messages:
     ) -> None:
         g = self._geometry = geometry
         self._objective, self._clock, self.coupled = objective, clock, coupled
+        clock.check()
         self._choose_units(steps, scale)
         cycle = (
             FIRST_CYCLE if earlier is None else max(LEAST_CYCLE, len(steps.block) // STEPS_A_TURN)

@@ -33,6 +33,7 @@ class Steps(NamedTuple):
         for bar in bars:
             clock.check()
             graphs.append(StackingGraph.of(geometry, bar, shapes))
+        clock.check()
         steps = cls(*(np.concatenate([getattr(x, name) for x in graphs]) for name in cls._fields))
         first_node = offsets(np.array([graph.sink + 1 for graph in graphs]))[:-1]
         shift = first_node.repeat([len(graph.tail) for graph in graphs])

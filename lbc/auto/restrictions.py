@@ -8,14 +8,16 @@ from itertools import chain, cycle
 
 import numpy as np
 
+from exact_dp.batches import MAX_LATTICE_POINTS, cheapest_merges, lattice_points
 from exact_dp.message_passing.incumbent import Incumbent
 from exact_dp.message_passing.pricing import batches, coupled_groups, improve_briefly
 from lbc.auto.routes import narrowed
 from lbc_models.basics.arrays import inverse
-from lbc_models.errors import NotApplicable
+from lbc_models.basics.numbers import Array
 from lbc_models.flow.bands import banded
 from lbc_models.flow.mincut import optimum
 from lbc_models.problem.integer_geometry import UNLINKED, IntegerGeometry
+from lbc_models.problem.objective import Objective
 from lbc_models.problem.parts import Rules
 from lbc_models.problem.stacking_graph import graph_size
 from lbc_models.search.clock import Clock
@@ -23,6 +25,8 @@ from lbc_models.search.rounding import fitted
 
 #: A flow on more cells would take too much of the memory budget, and seconds.
 MOST_FLOW_CELLS = 1_000_000
+#: Past that, the bars are merged one by one, so many times over. Later sweeps gain little.
+MERGING_SWEEPS = 2
 #: Wider windows than this gain little, and cost as much as pricing the whole bundle.
 WIDEST = 8
 #: Windows start as wide as this many steps allow, as a round takes no less time with fewer.
@@ -64,18 +68,43 @@ def improve_by_flow(incumbent: Incumbent, groups: list[list[int]], clock: Clock)
         return False
     merges = IntegerGeometry(g.blocks, Rules(), g.restriction)
     merges = fitted(merges, "flow", per_unit=int(g.arity.max())).geometry
-    try:
-        position, highest = narrowed(merges, clock)
-    except NotApplicable:
+    if lattice_points(merges).max() > MAX_LATTICE_POINTS:
         return False
-    fits = (highest - position).sum() // 2 <= MOST_FLOW_CELLS
+    is_length = incumbent.objective.name == "length"
+    position, fits = np.zeros_like(merges.top_position), False
+    # For length, mere merges come here only when they were too many for the flow.
+    if g.freedom or not is_length:
+        position, highest = narrowed(merges, clock)
+        fits = (highest - position).sum() // 2 <= MOST_FLOW_CELLS
     try:
         if fits:
             model = banded(merges, position, highest)
             position = model.positions(optimum(model.problem, clock)[0])
+        else:
+            _merge_bar_by_bar(merges, position, clock)
     finally:
         incumbent.take_if_no_worse(merges.merged(position), groups)
-    return fits and incumbent.objective.name == "length" and not g.has_free_blocks.any()
+    return fits and is_length and not g.has_free_blocks.any()
+
+
+def _merge_bar_by_bar(g: IntegerGeometry, position: Array, clock: Clock) -> None:
+    """Write into ``position`` each bar's shortest merge, given the bars that were merged before.
+
+    A bar that has not had its turn is taken to meet each link as well as it can.
+    """
+    length = Objective.named("length", g)
+    lowest, highest = (centre.copy() for centre in g.centre_range)
+
+    def cost(block: Array, y: Array) -> Array:
+        partner, trunk = g.partner[block], np.maximum(y, g.between[g.link[block]])
+        return length.block_cost(g, block, y, trunk.clip(lowest[partner], highest[partner]))
+
+    for bar in np.tile(g.has_choice.nonzero()[0], MERGING_SWEEPS):
+        cheapest_merges(g, np.array([bar]), cost, position, clock)
+        leftward = position[g.left[bar] : g.right[bar]]
+        rightward = leftward.searchsorted(np.arange(g.start[bar + 1] - g.right[bar]), "right")
+        linked = g.movable(bar)
+        lowest[linked] = highest[linked] = g.centre_at(linked, np.append(leftward, rightward))
 
 
 def improve_by_windows(

@@ -15,6 +15,8 @@ from lbc_models.search.state import Search
 
 #: Up to this many open cells, the flow is quicker than narrowing them first.
 CELLS_FOR_FLOW = 1500
+#: At about 600 bytes each, more open cells than this would pass the memory budget.
+MOST_OPEN_CELLS = 3_500_000
 #: What message passing takes, in the dynamic programs' units: to start, and for each cell. The
 #: programs run instead wherever they need less.
 MESSAGES_WORK, MESSAGES_WORK_A_CELL = 3_000_000, 1000
@@ -103,6 +105,8 @@ def narrowed(g: IntegerGeometry, clock: Clock) -> tuple[Array, Array]:
 def _shortest_merges(search: Search, grid: WeightGrid) -> None:
     g = grid.geometry
     low, high = narrowed(g, search.clock)
+    if (high - low).sum() // 2 > MOST_OPEN_CELLS:
+        raise NotApplicable("the flow would pass the memory budget")
     try:
         solve_within(search, grid, low, high)
     finally:

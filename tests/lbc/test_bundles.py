@@ -10,7 +10,7 @@ import lbc
 from exact_dp import batches
 from exact_dp.message_passing.incumbent import Incumbent
 from exact_dp.message_passing.pricing import coupled_groups
-from lbc.auto import by_model, decomposition, restrictions, slot_bound
+from lbc.auto import by_model, decomposition, restrictions, routes, slot_bound
 from lbc.auto.bundles import with_known_orders
 from lbc_models.flow import bands
 from lbc_models.problem.internal import arrays_of, geometry_of
@@ -193,3 +193,21 @@ def test_what_is_too_large_for_the_flow_is_priced(monkeypatch, limit):
     monkeypatch.setattr(*limit, 0)
     result = lbc.solve(instance)
     assert (result.status, result.method, result.value) == ("optimal", "auto", best)
+
+
+def test_a_flow_past_the_memory_budget_gives_way_to_a_good_layout(monkeypatch):
+    # Every link is level if the bars alternate between the two stackings that mix no chains.
+    rng, names = random.Random(0), "ABCDEF"
+    weights = [rng.randint(1, 99) for _ in range(40)]
+    links = [lbc.Link(pair, (w, w)) for pair in pairwise(names) for w in weights]
+    # The base of C lifts its 80 links by 1, which no range of centres shows.
+    instance = lbc.Instance([lbc.Bar(name, (1,) if name == "C" else ()) for name in names], links)
+    monkeypatch.setattr(routes, "MOST_OPEN_CELLS", 100)
+    monkeypatch.setattr(decomposition, "STEPS_FOR_FREE_BLOCKS", 100)
+    monkeypatch.setattr(decomposition, "MOST_STEPS", 100)
+    monkeypatch.setattr(by_model, "MOST_MODEL_SIZE", 100)
+    monkeypatch.setattr(decomposition, "anneal_all", lambda *_: None)
+    with pytest.warns(lbc.DataWarning, match=GAVE_UP):
+        result = lbc.solve(instance)
+    assert (result.status, result.method) == ("feasible", "auto")
+    assert result.lower_bound <= lbc.solve(instance, "mincut").value <= result.value <= 80
