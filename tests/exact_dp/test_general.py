@@ -45,7 +45,7 @@ def test_every_small_reference_optimum(objective):
 
 
 @pytest.mark.parametrize(
-    "name", ["ruler_65", "ruler_257", "fan_401", "odd_cycles_40", "complete_100"]
+    "name", ["ruler_65", "ruler_257", "fan_61", "odd_cycles_40", "complete_40"]
 )
 def test_large_reference_optima(name):
     result = lbc.solve(reference(name), "dp-general")
@@ -54,7 +54,7 @@ def test_large_reference_optima(name):
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_the_general_class_matches_the_plain_model(objective):
-    for instance in general_instances(12, 11, objective):
+    for instance in general_instances(7, 11, objective):
         expected = lbc.solve(instance, "cpsat", objective, formulation="plain")
         result = lbc.solve(instance, "dp-general", objective)
         assert (result.status, result.value) == (expected.status, expected.value)

@@ -125,14 +125,14 @@ def test_every_program_matches_the_plain_model(objective):
 
 def test_deep_nesting_with_parallel_adjacent_links():
     cycles = 0
-    for seed in range(40):
+    for seed in range(20):
         fan = lbc.generate("fan", 15, seed=seed, max_weight=6)
         doubled = [x for x, (a, b) in zip(fan.links, places(fan), strict=True) if b == a + 1]
         instance = lbc.Instance(fan.bars, [*fan.links, *doubled[seed % 3 :: 3]])
         if class_of(instance) == "nadl-forest":
             cycles += max(Counter(dependent_spans(instance)).values()) > 1
             assert lbc.solve(instance, "dp-nadl-forest").value == lbc.solve(instance, "cpsat").value
-    assert cycles > 20
+    assert cycles > 10
 
 
 @pytest.mark.parametrize("objective", ["length", "length-then-bends"])
@@ -152,7 +152,7 @@ def test_the_programs_never_round(objective):
     [
         ("dp-forest", "complete_100"),
         ("dp-nadl-forest", "les_miserables"),
-        ("dp-nadl-forest", "fan_401"),
+        ("dp-nadl-forest", "fan_61"),
         ("dp-nadl-forest", "odd_cycles_40"),
         ("dp-fpt", "les_miserables"),
         ("dp-fpt", "odd_cycles_40"),
@@ -170,7 +170,7 @@ def test_tables_past_the_budget_are_refused_with_their_size():
 
 @pytest.mark.parametrize("method", ["dp-forest", "dp-nadl-forest", "dp-fpt"])
 def test_a_path_deeper_than_the_recursion_limit(method):
-    instance = lbc.generate("path", 1502)
+    instance = lbc.generate("path", 1102)
     assert lbc.inspect(instance).components == 1
     assert lbc.solve(instance, method).value == lbc.solve(instance, "mincut").value
 

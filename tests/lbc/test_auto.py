@@ -1,5 +1,6 @@
 import csv
 import random
+from functools import cache
 from itertools import product
 
 import numpy as np
@@ -22,6 +23,13 @@ GENERALISED = list(csv.DictReader((REFERENCE / "generalised.csv").read_text().sp
 def key(result):
     bends = result.layout.bends if result.objective == "length-then-bends" else None
     return result.status, result.exact_value, bends
+
+
+@cache
+def solved(seed, objective, has_floats=False):
+    """A varied instance and its optimum by brute force, which every route shares."""
+    instance = with_floats(varied(seed), seed) if has_floats else varied(seed)
+    return instance, lbc.solve(instance, "brute-force", objective)
 
 
 def whole(incumbent, bars):
@@ -67,16 +75,15 @@ def route(request, monkeypatch):
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_any_mix_of_rules_matches_brute_force(route, objective):
     for seed in range(60 if route == "prices" else 20):
-        instance = varied(seed)
-        best = lbc.solve(instance, "brute-force", objective)
+        instance, best = solved(seed, objective)
         assert key(lbc.solve(instance, objective=objective)) == key(best)
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_long_numbers_are_exact_or_honestly_bounded(route, objective):
     for seed in range(5):
-        instance = with_floats(varied(seed), seed)
-        best, result = (lbc.solve(instance, m, objective) for m in ("brute-force", "auto"))
+        instance, best = solved(seed, objective, has_floats=True)
+        result = lbc.solve(instance, objective=objective)
         assert result.lower_bound <= best.value <= result.value
         if route in ("prices", "short cycles", "tables") and result.method == "auto":
             assert key(result) == key(best) and result.gap == 0

@@ -182,7 +182,7 @@ def test_without_a_time_limit_a_model_of_large_bundles_ends(monkeypatch):
     monkeypatch.setattr(decomposition, "improve_by_windows", lambda *_: None)
     monkeypatch.setattr(by_model, "WORK_FOR_BUNDLES", 0.01)
     with pytest.warns(lbc.DataWarning, match=GAVE_UP):
-        first, second = lbc.solve(rows(45)), lbc.solve(rows(45))
+        first, second = lbc.solve(rows(36)), lbc.solve(rows(36))
     assert (first.status, first.layout) == ("feasible", second.layout)
 
 

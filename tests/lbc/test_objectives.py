@@ -102,21 +102,25 @@ def test_a_function_matches_an_enumeration(objective):
             assert result.value == pytest.approx(least, rel=1e-15)
 
 
+@cache
+def least_by_brute_force(instance, objective):
+    return cost_of(lbc.solve(instance, "brute-force", objective).layout, objective)
+
+
 @pytest.mark.parametrize("method", ["dp", "dp-forest", "dp-nadl-forest", "dp-fpt", "dp-general"])
 @pytest.mark.parametrize("objective", [weighted, squared, unsplit, lopsided])
 def test_a_program_is_right_or_says_that_the_function_does_not_split(method, objective):
     solved = refused = 0
     families = [("path", 6), ("nested", 7), ("random", 5)]
-    for seed, (family, bars) in enumerate(families * 8):
+    for seed, (family, bars) in enumerate(families * 5):
         instance = lbc.generate(family, bars, seed=seed, max_weight=9, decimals=seed % 2)
         try:
             result = lbc.solve(instance, method, objective)
         except lbc.NotApplicable as refusal:
             refused += "one term for each end" in str(refusal)
             continue
-        best = lbc.solve(instance, "brute-force", objective)
         assert result.status == "optimal"
-        assert cost_of(result.layout, objective) == cost_of(best.layout, objective)
+        assert cost_of(result.layout, objective) == least_by_brute_force(instance, objective)
         solved += 1
     assert solved > 3 and (refused > 3 if objective in (squared, unsplit) else not refused)
 

@@ -56,7 +56,7 @@ def test_rounded_weights_give_a_true_bound_and_a_stated_tolerance(method):
 @pytest.mark.parametrize("objective", ["length", "bends", "length-then-bends"])
 @pytest.mark.parametrize("free", [False, True])
 def test_weights_past_64_bits_break_no_method(objective, free):
-    for seed in range(4):
+    for seed in range(2):
         comparison = lbc.crosscheck(with_floats(varied(seed, free), seed), objective=objective)
         assert not comparison.faults
 

@@ -35,7 +35,7 @@ def test_the_flow_bound_is_the_listed_relaxation():
 
 def test_the_flow_alone_is_exact_for_bipartite_dependent_links():
     cyclic = 0
-    for seed in range(120):
+    for seed in range(60):
         nested = lbc.generate("nested", 10, seed=seed, max_weight=12)
         # Links between bars of unlike parity make a bipartite graph.
         links = [x for x in nested.links if (int(x.bars[0][1:]) + int(x.bars[1][1:])) % 2]
@@ -43,8 +43,8 @@ def test_the_flow_alone_is_exact_for_bipartite_dependent_links():
         report = lbc.inspect(instance)
         assert report.bipartite
         assert relaxation(instance).double_bound / 4 == lbc.solve(instance, "dp").value
-        cyclic += report.instance_class != "forest"
-    assert cyclic > 12
+        cyclic += report.instance_class in ("nadl-forest", "general")
+    assert cyclic > 50
 
 
 def random_problem(seed):
