@@ -51,7 +51,9 @@ def _shown(panel: Panel, alone: bool) -> Iterator[str]:
         return
     if len(instance.bars) < whole.bars:
         # Panels share their bars, which need not be the tallest in each.
-        shown = f"The {count(len(instance.bars))} tallest" if alone else count(len(instance.bars))
+        are_tallest = alone and not instance.origin.bars_picked
+        shown = count(len(instance.bars))
+        shown = f"The {shown} tallest" if are_tallest else shown
         yield f"{shown} of {count(whole.bars)} bars."
     if len(instance.links) < whole.links and whole.weight:
         weight = total(max(link.weights) for link in instance.links)

@@ -127,6 +127,12 @@ def test_the_caption_says_how_much_is_shown(options, expected):
     assert caption(lbc.plot(lbc.Layout(STAR.folded(**options)), partner_names="none")) == expected
 
 
+@pytest.mark.parametrize(("keep", "expected"), [("C", "2 of 3 bars."), ("A", "The 2 tallest of 3")])
+def test_bars_that_were_picked_are_not_called_the_tallest(keep, expected):
+    instance = lbc.Instance.from_edges([("A", "B", 5), ("B", "C", 1)]).folded(top=2, keep=keep)
+    assert caption(lbc.plot(lbc.Layout(instance))).startswith(expected)
+
+
 def crowded_files():
     novel = (ROOT / "examples" / "les_miserables.csv").read_text("utf-8")
     yield novel, "77 bars and 254 links", ["--top", "12", "--top-links", "25"]
