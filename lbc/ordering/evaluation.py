@@ -44,7 +44,8 @@ class Stacked(NamedTuple):
     Attributes
     ----------
     costs : Array
-        For each order. Blocks that could move freely are held still, so it is an upper bound.
+        For each order. Blocks that could move freely are held still, so it is an upper bound,
+        except under the rule ``together``, which the flow ignores.
     gap : int
         By how much the costs may miss their least, where the flow met very long numbers.
     """

@@ -217,10 +217,11 @@ def ordered_results(
         found = stack(best.ranking)
         if cost(best.ranking, found) <= given_cost:
             ranking, results = best.ranking, found
-    # A stacking that is cut short, or has another objective, can be longer than the search saw.
-    # Only in the second case does the proof of the order stand.
+    # The final stacking can be longer than the one that the search saw. If it was cut short or
+    # rounded, the difference is part of the gap. If it has another objective, the proof stands.
     chosen_cost = cost(ranking, results)
-    if np.array_equal(ranking, best.ranking) and all(r.status == "optimal" for r in results):
+    has_other_objective = all(r.objective != "length" and r.status == "optimal" for r in results)
+    if has_other_objective and np.array_equal(ranking, best.ranking):
         chosen_cost = min(chosen_cost, best.cost)
     proof = _proof(request.order, evaluator, scale, chosen_cost, best.bound, results, pitch)
     return [_described(result, proof, pitch, clock) for result in results]

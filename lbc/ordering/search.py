@@ -1,11 +1,13 @@
 """The search for the best order: how its effort is shared between proving and annealing."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple, Self
 
 from lbc.ordering.annealing import Annealer
 from lbc.ordering.bounds import least_of_any_order
 from lbc.ordering.constraints import OrderConstraints
+from lbc.ordering.incumbent import BestOrder
 from lbc.ordering.listing import settle_every_order
 from lbc.ordering.prefixes import PrefixSearch, table_steps, tables_fit
 from lbc.ordering.settling import OrderSettler
@@ -56,7 +58,7 @@ def search_order(
         best.prove(best.cost)
         return
     best.prove(evaluator.least_exact(least_of_any_order(evaluator)))
-    annealer = Annealer(evaluator, constraints, best, settler.clock, seed)
+    anneal = _annealing(settler, constraints, seed)
 
     proof_steps = PROOF_SHARE * steps
     is_finished_anyway = effort.finish_small and _is_small(settler, constraints)
@@ -68,21 +70,50 @@ def search_order(
         if is_finished_anyway:
             settle_every_order(settler, constraints, proof_steps)
         if best.bound < best.cost:
-            annealer.run(steps)
+            anneal(steps)
+        is_few = len(constraints.unpinned) <= MOST_BARS_ALWAYS_PROVED
+        if effort.until_stopped and is_few and not is_finished_anyway:
+            settle_every_order(settler, constraints, math.inf)
         return
 
     proof = None
     if 2 * table_steps(evaluator) < proof_steps:
         first_steps = min(FIRST_STEPS_A_BAR * len(constraints.unpinned), steps // 10)
-        annealer.run(first_steps)
+        anneal(first_steps)
         proof = PrefixSearch(settler, constraints)
         spent = first_steps + table_steps(evaluator)
         steps -= spent + proof.run(proof_steps - spent)
         if proof.is_finished:
             return
-    annealer.run(steps)
+    anneal(steps)
     if effort.until_stopped:
         (proof or PrefixSearch(settler, constraints)).run(math.inf)
+
+
+def _annealing(
+    settler: OrderSettler, constraints: OrderConstraints, seed: int
+) -> Callable[[int], None]:
+    """A function that anneals for so many steps, and offers the outcome to ``settler.best``."""
+    evaluator, best = settler.quick, settler.best
+    if not settler.keeps_links_together:
+        return Annealer(evaluator, constraints, best, settler.clock, seed).run
+
+    # The flow may put a block between parallel links, and so report a cost that no allowed
+    # stacking has. Such a cost must not rule out other orders.
+    favourite = BestOrder(best.ranking, best.cost)
+    annealer = Annealer(evaluator, constraints, favourite, settler.clock, seed)
+
+    def anneal(steps: int) -> None:
+        favourite.ranking, favourite.cost = best.ranking, best.cost
+        try:
+            annealer.run(steps)
+        finally:
+            plain_cost = evaluator.plain_cost(favourite.ranking[None])[0]
+            best.offer(favourite.ranking, evaluator.most_exact(plain_cost))
+        if favourite.cost < best.cost:
+            settler.solve(favourite.ranking)
+
+    return anneal
 
 
 def _are_mostly_pinned(constraints: OrderConstraints) -> bool:

@@ -61,6 +61,12 @@ class OrderSettler:
             self.steps_a_solve = STEPS_A_SOLVE + STEPS_A_SOLVED_BLOCK * exact.geometry.block_count
 
     @property
+    def keeps_links_together(self) -> bool:
+        """Whether the rule ``together`` may forbid a stacking that the flow finds."""
+        has_rule = any(instance.rules.parallel == "together" for instance in self._instances)
+        return has_rule and self._exact.has_freedom
+
+    @property
     def limit(self) -> int:
         """An order with this bound, or a higher one, cannot win."""
         return self.quick.limit(self.best.cost)
@@ -76,7 +82,7 @@ class OrderSettler:
             if not len(batch):
                 break
             if self._exact.has_freedom:
-                spent += self._solve(rankings[batch[0]])
+                spent += self.solve(rankings[batch[0]])
             else:
                 spent += self._stack(rankings[batch])
         return spent
@@ -95,7 +101,8 @@ class OrderSettler:
             self.doubt = min(self.doubt, costs.min() - gap)
         return spent
 
-    def _solve(self, ranking: Array) -> int:
+    def solve(self, ranking: Array) -> int:
+        """Settle one order under each instance's own rules. Returns the effort spent."""
         cost = bound = int(self._exact.fixed_cost(ranking[None])[0])
         for instance in self._instances:
             self.clock.check()

@@ -136,6 +136,18 @@ def test_several_instances_get_the_order_with_the_least_sum(names):
             assert result.order.lower_bound == pytest.approx(least[0], rel=1e-15)
 
 
+@pytest.mark.parametrize("seed", [5, 28, 62])
+def test_the_annealing_offers_no_cost_that_splits_links_that_stay_together(seed):
+    instance = lbc.generate(
+        "random", 4, seed=seed, links=4, max_weight=9, parallel_links=3, asymmetric=True
+    ).with_rules(parallel="together")
+    for pitch in (None, 0):
+        result = solved(instance, pitch)
+        least = min(merit(score, pitch) for score in every_order(instance).values())
+        assert merit_of([result], pitch) == least
+        assert (result.order.status, result.order.lower_bound) == ("optimal", least[0])
+
+
 def test_full_precision_floats_are_ordered_exactly():
     for seed in range(3):
         instance = with_floats(lbc.generate("complete", 3, max_weight=1 + 30 * seed), seed)
@@ -208,6 +220,35 @@ def test_a_time_limit_is_used_to_prove_more(monkeypatch):
     assert lbc.solve_order(instance, pitch=7.3, steps=50, time_limit=600).order.status == "feasible"
     order = lbc.solve_order(instance, pitch=7.3, time_limit=600).order
     assert (order.status, order.total) == ("optimal", 753.8)
+
+
+def test_a_time_limit_proves_a_few_unpinned_bars_in_a_large_chart(monkeypatch):
+    monkeypatch.setattr(search, "MOST_BLOCKS_ALWAYS_PROVED", 0)
+    monkeypatch.setitem(search.DEFAULT_STEPS, "length", 0)
+    instance, pins = SMALL["plain"], {"B0": 0, "B1": 1}
+    assert lbc.solve_order(instance, pitch=2, pins=pins).order.status == "feasible"
+    result = lbc.solve_order(instance, pitch=2, pins=pins, time_limit=600)
+    allowed = [score for order, score in every_order(instance).items() if order[:2] == tuple(pins)]
+    assert result.order.status == "optimal"
+    assert merit_of([result], 2) == min(merit(score, 2) for score in allowed)
+
+
+def test_the_tolerance_covers_a_final_stacking_on_rounded_weights():
+    instance = lbc.generate("random", 4, links=5, seed=3, max_weight=2)
+    instance = reweighted(instance, lambda weight, rng: weight * 10**20 + rng.randint(0, 3), 3)
+    result = lbc.solve_order(instance, pitch=0)
+    least = min(length for _, length, _ in every_order(instance).values())
+    assert result.order.status == "optimal" and result.gap > 0
+    assert result.order.tolerance == result.order.gap >= exact(result.exact_value) - least
+    assert result.order.tolerance > 0
+
+
+def test_another_objective_leaves_the_order_proved():
+    instance = SMALL["plain"]
+    result = lbc.solve_order(instance, pitch=2, objective="bends")
+    scores = every_order(instance)
+    assert (result.order.status, result.order.tolerance) == ("optimal", 0)
+    assert merit(scores[ids(result)], 2) == min(merit(score, 2) for score in scores.values())
 
 
 def test_no_time_leaves_the_order_unproved():
