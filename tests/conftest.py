@@ -1,3 +1,4 @@
+import gc
 import os
 from collections import namedtuple
 
@@ -6,6 +7,8 @@ import pytest
 from lbc.cli.main import main
 
 os.environ["MPLBACKEND"] = "Agg"
+# With every library loaded, frequent searches for cycles take a good part of the tests' time.
+gc.set_threshold(50_000)
 
 Outcome = namedtuple("Outcome", "status out err")
 

@@ -3,6 +3,7 @@ import sys
 import pytest
 
 import lbc
+from lbc.crosschecking import CONTENDERS
 from lbc_models.problem.objective import Objective
 from tests.support import reference, small, three_bars
 from verification.generators.weights import EXTREME_WEIGHTS
@@ -27,7 +28,10 @@ def test_brute_force_refuses_a_large_instance():
 
 @pytest.mark.parametrize("objective", ["length", "bends", "length-then-bends"])
 def test_all_methods_agree_in_a_campaign(objective):
-    outcome = lbc.campaign(60, seed=7, objective=objective, weights="ordinary", jobs=1)
+    choices = {"seed": 7, "objective": objective, "weights": "ordinary", "jobs": 1}
+    # milp-plain takes longer than all others together, so it gets fewer instances.
+    assert lbc.campaign(10, methods=["milp-plain", "auto"], **choices).verdicts["agree"] == 10
+    outcome = lbc.campaign(60, methods=[m for m in CONTENDERS if m != "milp-plain"], **choices)
     assert outcome.verdicts == {"agree": 60, "disagree": 0, "unconfirmed": 0}
     assert len(outcome.classes) == 5
     assert {record["runs"]["dp-general"][0] for record in outcome.records} == {"optimal"}
