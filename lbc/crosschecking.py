@@ -20,12 +20,12 @@ from lbc_models.problem.objective import OBJECTIVES
 from lbc_models.problem.result import Result
 from lbc_models.search.clock import Clock
 from lbc_models.search.state import Search
+from verification.brute_force import require_small
 from verification.campaign.cases import SCOPES, WEIGHTS, Selection
 from verification.campaign.records import Record, open_records
 from verification.campaign.running import Campaign, Setup, run_campaign
 from verification.campaign.workers import local_processes
 from verification.comparison.agreement import Comparison, SolverFunction, compare, score_of
-from verification.comparison.brute_force import require_small
 from verification.generators.families import FAMILIES
 
 #: Besides the methods: the plain formulation, which uses no link types, and the checker's bound.

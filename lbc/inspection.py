@@ -30,7 +30,7 @@ from lbc_models.problem.link_types import (
 )
 from lbc_models.problem.objective import OBJECTIVES
 from lbc_models.search.state import Search
-from verification.comparison.brute_force import require_small
+from verification.brute_force import require_small
 
 
 @dataclass(frozen=True)

@@ -33,7 +33,7 @@ def _load(method: str) -> Callable[..., None]:
 
         return partial(solve_dp, method=method)
     if method == "brute-force":
-        from verification.comparison.brute_force import solve_brute_force
+        from verification.brute_force import solve_brute_force
 
         return solve_brute_force
     from lbc_models.models.methods import solve_model

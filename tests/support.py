@@ -12,7 +12,7 @@ from pathlib import Path
 import lbc
 from lbc_models.search.state import Search
 from verification import checker
-from verification.comparison.brute_force import require_small
+from verification.brute_force import require_small
 
 ROOT = Path(__file__).parent.parent
 REFERENCE = ROOT / "tests" / "reference"

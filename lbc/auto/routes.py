@@ -59,7 +59,7 @@ def _solve_by_flow(search: Search, g: IntegerGeometry) -> bool:
 def _solve_custom(search: Search) -> None:
     """A user's function goes to the dynamic programs, or failing those to brute force."""
     from exact_dp.methods import plan, run_plans
-    from verification.comparison.brute_force import require_small, solve_brute_force
+    from verification.brute_force import require_small, solve_brute_force
 
     try:
         costs, plans = plan(search, "dp")

@@ -15,7 +15,8 @@ from lbc_models.problem.instance import Instance
 from verification.campaign.cases import Case, Selection
 from verification.campaign.records import VERDICTS, Record, RecordsFile
 from verification.campaign.workers import in_order
-from verification.comparison.agreement import SolverFunction, compare, shrink
+from verification.comparison.agreement import SolverFunction, compare
+from verification.comparison.shrinking import shrink
 
 INSTANCES_A_TASK = 10
 #: How many of the records that a campaign resumes from are run again.

@@ -1,4 +1,4 @@
-"""Solvers side by side: ``agreement.py`` compares them, and ``brute_force.py`` is one."""
+"""Solvers side by side: ``agreement.py`` finds a fault, and ``shrinking.py`` makes it small."""
 
 from verification.comparison.agreement import Comparison
 

@@ -2,19 +2,18 @@
 
 import numbers
 import time
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
-from lbc_models.basics.numbers import Exact, Number, exact, nearest
+from lbc_models.basics.numbers import Exact, exact, nearest
 from lbc_models.basics.text import printable
 from lbc_models.errors import NotApplicable
 from lbc_models.problem.instance import Instance
 from lbc_models.problem.internal import claim_of, exact_length
 from lbc_models.problem.layout import Layout
-from lbc_models.problem.parts import Bar, Link
 from lbc_models.problem.result import Result
 from lbc_models.search.rounding import GAPS_IN_VALUE
 from verification import checker
@@ -164,43 +163,3 @@ def _judge(
 def score_of(layout: Layout, objective: str) -> Exact:
     """The value that a result with this layout has."""
     return layout.bends if objective == "bends" else exact_length(layout)
-
-
-def shrink(instance: Instance, still_fails: Callable[[Instance], bool]) -> Instance:
-    """Simplify an instance for as long as it keeps failing."""
-    while smaller := next(filter(still_fails, _simpler(instance)), None):
-        instance = smaller
-    return instance
-
-
-def _simpler(instance: Instance) -> Iterator[Instance]:
-    """Instances with fewer bars, fewer links or lower blocks, the boldest first."""
-    bars, links = list(instance.bars), list(instance.links)
-
-    def made(new_bars: list[Bar], new_links: list[Link]) -> Instance:
-        return Instance(new_bars, new_links, instance.rules)
-
-    for kept in _without_runs(bars):
-        ids = {bar.id for bar in kept}
-        if kept:
-            yield made(kept, [link for link in links if ids.issuperset(link.bars)])
-    for kept_links in _without_runs(links):
-        yield made(bars, kept_links)
-    for i, bar in enumerate(bars):
-        for heights in (*map(tuple, _without_runs(list(bar.unlinked))), *_lower(bar.unlinked)):
-            yield made([*bars[:i], replace(bar, unlinked=heights), *bars[i + 1 :]], links)
-    for i, link in enumerate(links):
-        for heights in _lower(link.weights):
-            yield made(bars, [*links[:i], replace(link, weights=heights), *links[i + 1 :]])
-
-
-def _without_runs(items: list[Any]) -> Iterator[list[Any]]:
-    size = max(1, len(items) // 2)
-    while size:
-        yield from (items[:i] + items[i + size :] for i in range(0, len(items), size))
-        size //= 2
-
-
-def _lower(heights: tuple[Number, ...]) -> list[tuple[Number, ...]]:
-    options = ((1,) * len(heights), tuple(max(1, int(height) // 2) for height in heights))
-    return [option for option in dict.fromkeys(options) if option != heights]
