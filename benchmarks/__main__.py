@@ -1,4 +1,4 @@
-"""Run the benchmarks, or those named, and write their tables into docs/performance.md."""
+"""Run the benchmarks, or those named, and write their tables into docs/reference/performance.md."""
 
 import os
 import platform
@@ -12,7 +12,7 @@ from benchmarks import hard, modelling, orders, prices, reading, scale, solvers
 from benchmarks.scale import Rows
 from lbc_models.basics.files import write_text
 
-PAGE = Path("docs/performance.md")
+PAGE = Path("docs/reference/performance.md")
 
 
 def machine() -> Rows:

@@ -1,4 +1,4 @@
-"""Write docs/gallery.md and the charts in docs/images, by running the commands that it shows."""
+"""Write the manual's gallery and its charts, by running the commands that it shows."""
 
 import contextlib
 import shlex
@@ -195,7 +195,7 @@ def page() -> str:
                 f"### {entry.heading}",
                 textwrap.fill(entry.text, 100),
                 f"```sh\n{entry.command}\n```",
-                f"![{entry.heading}](images/{entry.name}.png)",
+                f"![{entry.heading}](../images/{entry.name}.png)",
             ]
     return "\n\n".join(parts) + "\n"
 
@@ -216,4 +216,4 @@ def draw(entry: Entry) -> None:
 if __name__ == "__main__":
     for each in ENTRIES:
         draw(each)
-    (ROOT / "docs" / "gallery.md").write_text(page(), "utf-8")
+    (ROOT / "docs" / "charts" / "gallery.md").write_text(page(), "utf-8")

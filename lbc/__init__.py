@@ -1,18 +1,17 @@
 """Linked bar charts with provably shortest links.
 
-Everything public is named here, and ``docs/python-api.md`` has worked examples::
+``docs/charts/first-chart.md`` has a worked example::
 
-    result = lbc.solve(lbc.read("flows.csv"))
-    lbc.save(result, "chart.svg")
+    lbc.chart("flows.csv").save("chart.svg")
 
 Read the files in this order:
 
-1. ``solving.py`` lists the methods, and ``auto`` chooses among them;
-   ``enumerating.py`` lists every optimum.
-2. ``checking.py``, ``crosschecking.py`` and ``inspection.py`` are the ways into `verification`.
-3. ``reading/read.py`` reads an instance, and ``drawing/output.py`` writes a chart.
-4. ``ordering/reorder.py`` chooses the order of the bars.
-5. ``cli/main.py`` is the command line.
+1. ``solving.py`` lists the methods, and ``auto`` chooses among them. ``enumerating.py`` lists every
+   optimum, and ``modelling`` lends `auto` to a model.
+2. ``checking.py``, ``crosschecking.py`` and ``inspection.py`` are the ways into ``verification``.
+3. ``reading`` makes an instance, ``ordering`` chooses the order of its bars, and ``drawing`` writes
+   a chart. ``charting`` chooses the options of all three.
+4. ``cli/main.py`` is the command line.
 """
 
 from importlib import import_module
@@ -46,7 +45,7 @@ if TYPE_CHECKING:
         three_partition_triples,
     )
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "METHODS",

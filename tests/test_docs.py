@@ -13,7 +13,7 @@ import lbc
 from lbc.cli.arguments import parser
 from tests.support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = sorted([*ROOT.glob("*.md"), *(ROOT / "docs").rglob("*.md")])
 BLOCK = re.compile(r"(?:<!-- file: (\S+) -->\n)?```(\w+)\n(.*?)```", re.DOTALL)
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -58,9 +58,9 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_manual_has_every_public_name_and_no_unknown_flag(capsys):
-    api = (ROOT / "docs" / "python-api.md").read_text("utf-8")
+    api = (ROOT / "docs" / "reference" / "python-api.md").read_text("utf-8")
     assert [name for name in lbc.__all__ if not re.search(rf"`{name}\b", api)] == []
-    for command in ("solve", "check", "generate", "crosscheck"):
+    for command in ("chart", "solve", "check", "generate", "crosscheck"):
         with pytest.raises(SystemExit):
             parser().parse_args([command, "--help"])
     known = set(re.findall(r"--[a-z-]+", capsys.readouterr().out))

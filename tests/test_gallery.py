@@ -10,7 +10,7 @@ from tests.support import ROOT
 
 
 def test_the_page_is_up_to_date():
-    assert (ROOT / "docs" / "gallery.md").read_text("utf-8") == page()
+    assert (ROOT / "docs" / "charts" / "gallery.md").read_text("utf-8") == page()
 
 
 @pytest.mark.parametrize("entry", ENTRIES, ids=lambda entry: entry.name)

@@ -1,4 +1,4 @@
-"""Draw seams.png, for docs/general-dp.md. Run it from the root of the repository."""
+"""Draw seams.png, for docs/algorithms/general-dp.md. Run it from the root of the repository."""
 
 from pathlib import Path
 

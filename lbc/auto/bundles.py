@@ -1,7 +1,7 @@
 """Parallel links whose best order is known beforehand, and the natural order for the others.
 
-``docs/generalisations.md`` proves that heaviest lowest is best for a bundle of ordinary links with
-equal ends that stays together. Only `auto` uses that, so the other methods can check it.
+``docs/modelling/generalisations.md`` proves that heaviest lowest is best for a bundle of ordinary
+links with equal ends that stays together. Only `auto` uses that, so the other methods can check it.
 """
 
 import numpy as np

@@ -32,7 +32,7 @@ class Constructors:
         Parameters
         ----------
         document : mapping
-            With ``bars`` and ``links``; see ``docs/instance-file.md``.
+            With ``bars`` and ``links``; see ``docs/reference/instance-file.md``.
         """
         return cls._of(parse_instance(document))
 

@@ -1,4 +1,4 @@
-"""Each guess in docs/reading-rules.md: what it reads, what it says, and what it leaves alone."""
+"""Each reading rule in the manual: a table that it applies to, and one that it must not harm."""
 
 import pytest
 
