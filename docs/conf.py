@@ -41,6 +41,14 @@ def _add_sidebar(app: Sphinx, name: str, source: list[str]) -> None:
         source[0] += _sidebar(source[0])
 
 
+def _drop_guide_to_source(
+    app: Sphinx, kind: str, name: str, documented: object, options: object, lines: list[str]
+) -> None:
+    """The package's own docstring says how to read its files, which is no part of the API."""
+    if kind == "module":
+        lines.clear()
+
+
 def _add_front_page(app: Sphinx, error: Exception | None) -> None:
     if error is None:
         shutil.copy(Path(app.outdir, "README.html"), Path(app.outdir, "index.html"))
@@ -48,4 +56,5 @@ def _add_front_page(app: Sphinx, error: Exception | None) -> None:
 
 def setup(app: Sphinx) -> None:
     app.connect("source-read", _add_sidebar)
+    app.connect("autodoc-process-docstring", _drop_guide_to_source)
     app.connect("build-finished", _add_front_page)
