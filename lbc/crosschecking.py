@@ -138,14 +138,15 @@ def campaign(
     family : str
         One of `generate`'s, or ``mixed`` for all classes and generalisations.
     scope : str
-        ``all``; ``paper`` for the paper's own problem, without free blocks, hyperlinks, parallel
-        or asymmetric links; one of its classes ``no-dependent``, ``forest``, ``nadl-forest`` and
-        ``general``; or ``generalised`` for free blocks and reorderable parallel links.
+        Which instances to take; ``all`` takes any. ``paper`` is the paper's own problem, without
+        free blocks, hyperlinks, parallel or asymmetric links. ``no-dependent``, ``forest``,
+        ``nadl-forest`` and ``general`` are its classes. ``generalised`` takes the instances with
+        free blocks or reorderable parallel links.
     weights : str, optional
-        ``ordinary``; ``extreme``, or one of its kinds ``scaled``, ``spread``, ``raised``,
-        ``towering``, ``near-ties`` and ``floats``; or ``mixed``, of which a third is extreme.
-        By default what the records file has; else ``ordinary`` if you pass solvers, as few
-        solvers are written for extreme weights; else ``mixed``.
+        ``ordinary``, ``extreme``, or ``mixed``, of which a third is extreme. You can also name one
+        kind of extreme weights: ``scaled``, ``spread``, ``raised``, ``towering``, ``near-ties`` or
+        ``floats``. The default is ``mixed``. If you pass solvers it is ``ordinary``, as few
+        solvers are written for extreme weights. A resumed campaign keeps the weights it had.
     instances : iterable of Instance, optional
         Your own, in place of generated ones. Those outside the scope are left out.
     jobs : int, optional

@@ -39,18 +39,25 @@ class Inspection:
 
     Attributes
     ----------
-    bars, links : int
+    bars : int
+        The number of bars.
+    links : int
+        The number of links.
     link_types : dict
         The number of ``independent``, ``adjacent-dependent`` and ``non-adjacent-dependent`` links.
     components : int
         Components of the dependent links, not counting bars that have none.
-    max_degree, max_dependent_degree : int
-        The paper's Δ and δ.
+    max_degree : int
+        The most links at one bar, which is the paper's Δ.
+    max_dependent_degree : int
+        The most dependent links at one bar, which is the paper's δ.
     instance_class : {"no-dependent", "forest", "nadl-forest", "general", "generalised"}
         The last is for free unlinked blocks and for parallel links that may change places.
     bipartite : bool
-        Whether the dependent links are. If so, one maximum flow finds the least length.
+        Whether the dependent links form a bipartite graph. If so, one maximum flow finds the least
+        length.
     crossings : int
+        The number of pairs of links that cross.
     methods : dict
         For each method: None if it applies, or else why it does not.
     longest_seam : int

@@ -66,8 +66,9 @@ def solve(
         A function is called as ``objective(link, H, y, other_y)`` and returns the link's cost. It
         gets the `Link`, the height of the tallest bar between its ends, and the centres of its
         leftmost and rightmost block; these and the weights are exact, as `int` or `Fraction`.
-        ``auto``, ``brute-force`` and the dynamic programs take it, the last only if it is a sum of
-        one term for each end on every independent link. The result's objective is "custom".
+        ``auto``, ``brute-force`` and the dynamic programs take such a function. The dynamic
+        programs need it to be a sum of one term for each end, on every independent link. The
+        result's objective is "custom".
     time_limit : float, optional
         In seconds, model building included. Like Ctrl-C, it ends the search with the best layout
         so far and a true bound.

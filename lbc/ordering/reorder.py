@@ -95,11 +95,12 @@ def solve_order(
         Several instances get the one order that has the least sum. A bar that is missing from
         one of them stands empty there.
     order : {"length", "crossings", "height", "name", "given"}
-        Least vertical plus horizontal length; fewest crossings, then least vertical length;
-        tallest first; by label; or as given, apart from the constraints.
+        "length" minimises the vertical plus the horizontal length. "crossings" minimises the
+        crossings, and then the vertical length. "height" puts the tallest bar first, and "name"
+        sorts by label. "given" keeps the order, apart from the constraints.
     pitch : number, optional
-        For ``length``: what one step sideways costs. By default, what it measures in the chart
-        drawn in the given order.
+        For ``length``: what one step sideways costs. By default, it is the distance from one bar
+        to the next, in the units of the weights, when the chart is drawn in the given order.
     pins : mapping of str to int, optional
         Bars, by id or label, and the places that they must have: 0 is first and -1 is last.
     left_of : iterable of (str, str), optional

@@ -53,8 +53,8 @@ class Model:
     objective : {"length", "bends", "length-then-bends"}
     formulation : {"banded", "plain"}
     encoding : {"auto", "down-sets", "counts", "pairs"}
-        For bars with free blocks or reorderable parallel links. Only "pairs" tells free
-        unlinked blocks apart, which `above` and `centre` need to speak of them.
+        For bars with free blocks or reorderable parallel links. `above` and `centre` can name a
+        free block only under "pairs".
     solver : str or pulp.LpSolver, optional
         For "milp": a PuLP solver other than HiGHS.
 
@@ -329,7 +329,8 @@ class Model:
         Returns
         -------
         Result
-            Marked ``constrained`` if the model's variables or constraints were handed out.
+            Under a built-in objective, it is marked ``constrained`` once you have added a
+            constraint, asked for an expression or used `native`.
 
         Raises
         ------

@@ -47,7 +47,8 @@ class Geometry:
     def left(self, bar: str) -> tuple[int, ...]:
         """Return the links of a bar's leftward chain, from the bottom up.
 
-        Hyperlinks that pass over the bar top this chain. Parallel links stand in input order.
+        If the bar is a middle bar of a hyperlink, that block lies on top of this chain. Parallel
+        links stand in input order.
         """
         g, place = self._arrays, self._place(bar)
         return tuple(g.link[g.left[place] : g.right[place]].tolist())
@@ -72,7 +73,8 @@ class Geometry:
         Raises
         ------
         NotApplicable
-            If free blocks or reorderable parallel links make a position say too little.
+            If the bar has free blocks or reorderable parallel links, so that a position does not
+            fix a centre.
         """
         g, place = self._arrays, self._place(bar)
         found = (g.link[g.start[place] : g.start[place + 1]] == self._link(link)).nonzero()[0]

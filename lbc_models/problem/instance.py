@@ -206,10 +206,11 @@ class Instance(Constructors):
         keep : str or iterable of str, optional
             Bars that stay however short they are, by id or label. They count towards ``top``.
         top_links : int, optional
-            Of the links between those, keep this many of the heaviest; of equals, the first.
+            Keep this many of the heaviest links between the bars that stay. In a tie, the earlier
+            link stays.
         top_partners : int, optional
-            Keep each bar's so many heaviest links, by the heights of its own blocks. These stay
-            in addition to the links that ``top_links`` or ``min_weight`` keep.
+            For each bar, keep this many of its links: those with the tallest blocks in that bar.
+            They stay in addition to the links that ``top_links`` or ``min_weight`` keep.
         min_weight : number, optional
             Keep only links that weigh at least this much.
         no_unlinked : bool
@@ -272,11 +273,11 @@ class Instance(Constructors):
         Returns
         -------
         networkx.Graph
-            A multigraph if links are parallel, and a directed graph if all are directed; else a
-            directed link names its ``source``. Nodes have ``unlinked``, the total of their
-            unlinked blocks. Edges have ``link``, their index, and ``weight``; an asymmetric one
-            weighs what its first block does, and has ``weights`` by bar. Labels, colours and
-            groups stay.
+            It is a multigraph if links are parallel, and a directed graph if all links are
+            directed. If only some are, each of those has a ``source``. Nodes have ``unlinked``,
+            the total of their unlinked blocks. Edges have ``link``, their index, and ``weight``.
+            An asymmetric link weighs what its first block does, and has ``weights`` by bar.
+            Labels, colours and groups stay.
 
         Raises
         ------

@@ -19,10 +19,12 @@ class Rules:
     Attributes
     ----------
     unlinked : {"bottom", "free"}
-        Unlinked blocks lie at the baseline in input order, or anywhere in any order.
+        Under "bottom", unlinked blocks lie at the baseline in input order. Under "free", they
+        may lie anywhere.
     parallel : {"fixed", "free", "together"}
-        Links with the same first and last bar keep their input order, take any order, or take
-        any order with no other block between them. Their order is the same in both bars.
+        The rule for links with the same first and last bar. Under "fixed" they keep their input
+        order, and under "free" they may take any order. "together" is like "free", but no other
+        block may lie between them. Their order is always the same in both bars.
     """
 
     unlinked: str = "bottom"
@@ -39,8 +41,18 @@ class Bar:
 
     Attributes
     ----------
-    unlinked_labels, unlinked_colors : tuple
-        Empty, or with text or None for each unlinked block. A legend names the labels.
+    id : str
+        The name by which links refer to the bar.
+    unlinked : tuple of number
+        The heights of its unlinked blocks.
+    label : str, optional
+        What the chart calls the bar; by default its id.
+    color : str, optional
+        The bar's colour.
+    unlinked_labels : tuple
+        Empty, or a label or None for each unlinked block. A legend shows the labels.
+    unlinked_colors : tuple
+        Empty, or a colour or None for each unlinked block.
     group : str, optional
         Bars of one group stand together when lbc chooses their order.
     """
@@ -61,7 +73,21 @@ class Bar:
 
 @dataclass(frozen=True)
 class Link:
-    """A link: its two or more bars, the height of its block in each, and how to show it."""
+    """A link: its two or more bars, the height of its block in each, and how to show it.
+
+    Attributes
+    ----------
+    bars : tuple of str
+        The ids of its bars. With three or more, it is a hyperlink.
+    weights : tuple of number
+        The height of its block in each of those bars.
+    directed : bool
+        Whether the link runs from the first bar named, with an arrowhead.
+    label : str, optional
+        What the chart calls the link.
+    color : str, optional
+        The link's colour.
+    """
 
     bars: tuple[str, ...]
     weights: tuple[Number, ...]
@@ -89,13 +115,16 @@ class Folding:
 
     Attributes
     ----------
-    bars, links : int
-        How many the whole instance had. Links that were merged count as one.
+    bars : int
+        How many bars the whole instance had.
+    links : int
+        How many links the whole instance had. Links that were merged count as one.
     weight : number
         The total of its links, each weighing what its largest block does.
-    other_bars, lighter_links : mapping
-        By bar id, how much of its last unlinked block stands for links to bars that are not
-        shown, and for links that were too light.
+    other_bars : mapping
+        By bar id, how much of its last unlinked block stands for links to bars that are not shown.
+    lighter_links : mapping
+        By bar id, how much of its last unlinked block stands for links that were too light.
     unlinked_left_out : bool
         Whether unlinked blocks were removed, so that the bars no longer show their totals.
     """
@@ -125,8 +154,10 @@ class Origin:
     passes_on : bool
         Whether the data is directed and some bar both receives and sends. The height of that bar
         counts both.
-    senders, receivers : tuple of str
-        The ids of the bars that are only ever a source, and only ever a target.
+    senders : tuple of str
+        The ids of the bars that are only ever a source.
+    receivers : tuple of str
+        The ids of the bars that are only ever a target.
     diagonal : bool
         Whether the unlinked blocks come from a matrix's diagonal or from self-loops.
     selected : tuple of (str, str)

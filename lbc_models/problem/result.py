@@ -31,7 +31,7 @@ class Result:
     ----------
     layout : Layout
     objective : str
-        ``length``, ``bends``, ``length-then-bends``, or ``custom`` for a model's own.
+        ``length``, ``bends``, ``length-then-bends``, or ``custom`` for one of your own.
     status : {"optimal", "feasible"}
         "optimal" only when that is proved, to within `tolerance`.
     method : str

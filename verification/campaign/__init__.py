@@ -1,4 +1,8 @@
-"""Many comparisons: ``running.py`` has ``workers.py`` turn ``cases.py`` into ``records.py``."""
+"""Comparisons on many instances.
+
+``running.py`` runs a campaign. ``cases.py`` makes its instances, ``workers.py`` runs the
+comparisons, and ``records.py`` stores the outcomes.
+"""
 
 from verification.campaign.running import Campaign
 

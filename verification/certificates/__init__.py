@@ -1,5 +1,5 @@
 """Making the proofs that ``checker.py`` checks.
 
-``attaching.py`` chooses the kind: ``shares.py``, or ``prices.py``, which splits the
-``priced_bars.py`` into ``price_cases.py``.
+``attaching.py`` chooses the kind of certificate, and ``shares.py`` or ``prices.py`` makes it. For
+prices, ``priced_bars.py`` holds the bars, and ``price_cases.py`` splits a proof into cases.
 """

@@ -66,7 +66,10 @@ class Comparison:
 
     @property
     def verdict(self) -> str:
-        """``disagree``; else ``agree`` if two or more proved the optimum; else ``unconfirmed``."""
+        """One word for the comparison: ``agree``, ``disagree`` or ``unconfirmed``.
+
+        Any fault makes it ``disagree``. To ``agree``, at least two solvers must prove the optimum.
+        """
         proofs = sum(run.status == "optimal" for run in self.runs)
         return "disagree" if self.faults else "agree" if proofs > 1 else "unconfirmed"
 

@@ -177,8 +177,9 @@ def generate(
     ----------
     family : str
         ``random``, ``complete``, ``path``, ``sorted`` (by height), ``valley``, ``fan``, ``ruler``,
-        ``nested`` (a triangulation), ``gap`` (a spot where the flow bound is not tight for each
-        7 bars) or ``partition`` (the reduction, for ``(bars + 1) / 2`` planted triples).
+        ``nested`` (a triangulation), ``gap`` or ``partition``. ``gap`` repeats a pattern of 7 bars
+        on which the flow's bound is below the optimum. ``partition`` is the paper's reduction, for
+        numbers that form ``(bars + 1) / 2`` triples of equal sum.
     bars : int
     seed : int
     links : int, optional
@@ -189,7 +190,7 @@ def generate(
     decimals : int
         Divide all weights by this power of ten.
     asymmetric, directed : bool
-        Whether to make half the links so.
+        Whether to make half of the links asymmetric, and whether to make half of them directed.
     free_blocks : int
         Give each bar this many unlinked blocks, freely placed.
     parallel_links, hyperlinks : int
