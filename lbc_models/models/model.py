@@ -329,8 +329,8 @@ class Model:
         Returns
         -------
         Result
-            Under a built-in objective, it is marked ``constrained`` once you have added a
-            constraint, asked for an expression or used `native`.
+            It is marked ``constrained`` once you have added a constraint, asked for an expression
+            or used `native`.
 
         Raises
         ------
