@@ -57,22 +57,22 @@ SECTIONS = {
         Entry(
             "edge-list",
             "An edge list",
-            "One row for each pair. The tallest bars and the heaviest links are kept, and the rest "
-            "is hatched, so every bar has its true total.",
+            "The table has a row for each pair. The tallest bars and the heaviest links are kept. "
+            "The rest is hatched, so every bar has its true total.",
             f"{NOVEL}.csv --top 10 --top-links 18 --order length --values "
             '--title "Who meets whom in Les Misérables" --axis-label co-occurrences',
         ),
         Entry(
             "matrix",
             "A matrix",
-            "Commuters between towns. The two directions are summed. The diagonal, those who work "
-            "in their own town, has no link.",
+            "The matrix counts commuters between towns. The two directions are summed. Those who "
+            "work in their own town are on the diagonal, and have no link.",
             "examples/towns.csv --axis-label commuters",
         ),
         Entry(
             "sets",
-            "A membership table, with hyperlinks",
-            "The numbers up to 60. Those in three or more sets make hyperlinks.",
+            "A table of sets, with hyperlinks",
+            "The items are the numbers up to 60. Those in three or more sets make hyperlinks.",
             "examples/numbers.csv --sets --axis-label numbers",
         ),
         Entry(
@@ -105,25 +105,27 @@ SECTIONS = {
         Entry(
             "unequal-ends",
             "A weight for each end",
-            "Each town's block is the number who leave it for the other.",
+            "A link's block in each town shows how many commute from there to the other town.",
             "examples/towns.csv --both-ways ends --no-unlinked --values",
         ),
         Entry(
             "parallel",
             "Parallel links",
-            "Each direction is a link of its own, and a pair stays together in either order.",
+            "Each direction is a link of its own. The two links between a pair of towns stay next "
+            "to each other, and either may be on top.",
             "examples/towns.csv --both-ways arrows --min-weight 300 --parallel together",
         ),
         Entry(
             "bends",
             "Fewest bends",
-            "The objective counts the links' corners, and so makes links level.",
+            "Here lbc minimises the links' corners instead of their length, so more run level.",
             "examples/institutes.json --no-unlinked --objective bends --compare",
         ),
         Entry(
             "bar-order",
             "A chosen order of the bars",
-            "All 77 characters. Beyond 12 bars there is one hue.",
+            "All 77 characters are ordered for few crossings. With more than 12 bars, all linked "
+            "blocks get one colour.",
             f"{NOVEL}.csv --order crossings",
         ),
     ],
@@ -171,7 +173,8 @@ SECTIONS = {
         Entry(
             "by-type",
             "The paper's link types",
-            "Only dependent links make the problem hard.",
+            "Each link has the colour of its [type](../algorithms/dynamic-programs.md#link-types). "
+            "Only the dependent links make the problem hard.",
             f"{NOVEL}.json --color-by type --partner-names none --size 8x4.5",
         ),
     ],
@@ -179,7 +182,7 @@ SECTIONS = {
 ENTRIES = [entry for entries in SECTIONS.values() for entry in entries]
 OPENING = """# Gallery
 
-Run the commands in a clone; [Drawing](drawing.md) explains the marks and the flags.
+Run the commands in a clone. [The chart's look](drawing.md) explains the marks and the flags.
 `python examples/make_gallery.py` writes this page and its pictures.
 
 The data on *Les Misérables* is D. E. Knuth's and that on the karate club W. W. Zachary's, both as
@@ -193,7 +196,7 @@ def page() -> str:
         for entry in entries:
             parts += [
                 f"### {entry.heading}",
-                textwrap.fill(entry.text, 100),
+                textwrap.fill(entry.text, 100, break_on_hyphens=False),
                 f"```sh\n{entry.command}\n```",
                 f"![{entry.heading}](../images/{entry.name}.png)",
             ]

@@ -24,8 +24,8 @@ class _AddCondition(Action):
 
 def add_reading_flags(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("reading").add_argument
-    add("--source", metavar="COLUMN", help="an edge list's first column")
-    add("--target", metavar="COLUMN", help="an edge list's second column")
+    add("--source", metavar="COLUMN", help="the column with the bar where a link starts")
+    add("--target", metavar="COLUMN", help="the column with the bar where a link ends")
     add("--weight", metavar="COLUMN", help="the column or edge attribute with the weights")
     add("--count-rows", action="store_true", help="each row counts 1, whatever its numbers")
     add(
@@ -62,9 +62,9 @@ def add_reading_flags(parser: ArgumentParser) -> None:
     add("--min-weight", metavar="W", help="keep the links of weight W or more, with true totals")
     add("--no-unlinked", action="store_true", help="leave out the unlinked blocks")
     add("--sheet", help="a workbook's sheet, by name or number")
-    add("--format", choices=FORMATS, help="if neither the ending nor the content tells")
-    add("--encoding", help="of a text file that is not Unicode, such as cp1250")
-    add("--delimiter", metavar="CHAR", help="between cells: a character, tab or space")
+    add("--format", choices=FORMATS, help="default: told from the file's ending or content")
+    add("--encoding", help="the encoding of a text file that is not Unicode, such as cp1250")
+    add("--delimiter", metavar="CHAR", help="what separates cells: a character, tab or space")
     add("--decimal", metavar="MARK", help="the decimal mark: . or ,")
     add("--header", action=BooleanOptionalAction, help="whether the first row holds names")
     add_rules_flags(parser)

@@ -15,7 +15,13 @@ def add_order_flags(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("bar order").add_argument
     add("--order", choices=ORDERS, default="given", help="default: given")
     add("--pitch", help="what a step sideways costs in --order length; default: as drawn")
-    add("--pin", action="append", default=[], metavar="BAR=PLACE", help="first, last or from 1")
+    add(
+        "--pin",
+        action="append",
+        default=[],
+        metavar="BAR=PLACE",
+        help="put a bar in a place: first, last, or a number counted from 1",
+    )
     add(
         "--left-of",
         action="append",
@@ -29,8 +35,8 @@ def add_order_flags(parser: ArgumentParser) -> None:
         action="store_true",
         help="bars that only send stand first, and those that only receive last",
     )
-    add("--seed", type=int, default=0, help="of the search for an order")
-    add("--steps", type=int, metavar="N", help="the effort of that search")
+    add("--seed", type=int, default=0, help="the random seed of the search for an order")
+    add("--steps", type=int, metavar="N", help="the effort of the search for an order")
 
 
 def order_choices(arguments: Namespace) -> dict[str, Any]:

@@ -48,7 +48,7 @@ def _add_look_flags(parser: ArgumentParser) -> None:
         default="auto",
         help="default: inside the blocks, and below the bars if main partners find no room there",
     )
-    add("--size", type=_inches, metavar="WxH", help="of the figure: 8x5 in inches, or 18x10cm")
+    add("--size", type=_inches, metavar="WxH", help="the figure's size: 8x5 (inches) or 18x10cm")
     add("--theme", choices=THEMES, default="auto", help="default: as matplotlib's style")
     add("--font-size", type=float, metavar="POINTS", help="default: matplotlib's, usually 10")
     add("--unit", metavar="TEXT", help="written with the numbers; default: the sign that was read")

@@ -39,7 +39,7 @@ def pareto(
     ----------
     instance : Instance
     time_limit : float, optional
-        In seconds, for the whole search. Like Ctrl-C, it ends it with the trade-offs so far.
+        In seconds, for the whole search. The limit and Ctrl-C both give the trade-offs so far.
     backend : {"cpsat", "milp"}
         The solver for the trade-offs between the two extremes.
     progress : bool, optional

@@ -44,8 +44,8 @@ def read(
 ) -> Instance:
     """Read an instance file, a table or a graph file.
 
-    What was decided on the way is in the instance's ``notes``; what looks like a slip in the
-    data gives a `DataWarning`; what is ambiguous raises `InputError`.
+    The instance's ``notes`` say how the file was understood. Anything that looks like a slip in
+    the data gives a `DataWarning`. A file that could mean two things raises `InputError`.
 
     Parameters
     ----------
@@ -55,7 +55,8 @@ def read(
         One of csv, tsv, xlsx, parquet, gmt, json, graphml, gexf, gml and pajek. By default, the
         file's ending or content tells.
     encoding, delimiter, decimal, sheet : str, optional
-        Of the text, the cells, the numbers ("." or ",") and the workbook.
+        The text's encoding, the character between cells, the decimal mark ("." or ","), and the
+        workbook's sheet.
     header : bool, optional
         Whether the first row names the columns.
     matrix, sets : bool

@@ -25,7 +25,7 @@ class BarOrder:
     total : number or None
         Vertical length plus ``pitch * steps``, under the ``length`` objective.
     tolerance : number
-        By how much an "optimal" order's length may miss the least, where weights were rounded.
+        How far an "optimal" order's length may lie above the minimum, if weights were rounded.
     lower_bound : number or None
         No allowed order has a smaller ``total`` under ``length``, or fewer ``crossings`` under
         ``crossings``. Where several instances share the order, it bounds the sum over them.

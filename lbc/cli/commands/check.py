@@ -9,7 +9,7 @@ from lbc_models.problem.objective import OBJECTIVES
 
 def add_flags(parser: ArgumentParser) -> None:
     parser.add_argument("result", help="a result file")
-    parser.add_argument("--instance", metavar="FILE", help="the input that it must be about")
+    parser.add_argument("--instance", metavar="FILE", help="confirm that the result is about FILE")
     parser.add_argument(
         "--require-optimal",
         action="store_true",

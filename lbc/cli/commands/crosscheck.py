@@ -32,19 +32,27 @@ def add_flags(parser: ArgumentParser) -> None:
     add("--method", action="append", choices=CONTENDERS, metavar="M", help="default: all of them")
     add("--against", action="append", default=[], metavar="MODULE:FUNCTION", help="your own solver")
     add_objective_flag(parser)
-    add("--time-limit", type=float, metavar="S", help="a method; default: 10, in a campaign 60")
-    add("--save", metavar="FILE", help="for a shrunk disagreement; default: disagreement.json")
+    add("--time-limit", type=float, metavar="S", help="per method; default: 10, in a campaign 60")
+    add(
+        "--save",
+        metavar="FILE",
+        help="where to save a small instance on which methods disagree; default: disagreement.json",
+    )
     add = parser.add_argument_group(
-        "campaign", "with files, these run one on the files"
+        "campaign", "If you give files too, the campaign runs on those files."
     ).add_argument
     add("--count", type=int, metavar="N", help="default: 200, or all files")
     add("--seed", type=int, help="default: 0")
     add("--family", choices=("mixed", *FAMILIES), help="default: mixed")
     add("--scope", choices=SCOPES, help="the paper's own problem, or one class; default: all")
     add("--weights", choices=WEIGHTS, help="default: mixed, or ordinary with --against")
-    add("--jobs", type=int, metavar="N", help="local processes; default: one a core")
+    add("--jobs", type=int, metavar="N", help="local processes; default: one per core")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
-    add("--records", metavar="FILE", help="JSON Lines to stream to and resume from")
+    add(
+        "--records",
+        metavar="FILE",
+        help="log each case to this JSON Lines file, and resume from it",
+    )
     add_reading_flags(parser)
 
 

@@ -19,7 +19,7 @@ def add_flags(parser: ArgumentParser) -> None:
     add("--decimals", type=int, default=0, metavar="D", help="divide weights by 10 to the D")
     add("--asymmetric", action="store_true", help="give half the links unequal blocks")
     add("--directed", action="store_true", help="give half the links a direction")
-    add("--free-blocks", type=int, default=0, metavar="K", help="free unlinked blocks a bar")
+    add("--free-blocks", type=int, default=0, metavar="K", help="free unlinked blocks per bar")
     add("--parallel-links", type=int, default=0, metavar="K", help="how many to add")
     add("--hyperlinks", type=int, default=0, metavar="K", help="how many to add")
     add_rules_flags(parser)
