@@ -42,8 +42,8 @@ def parser() -> ArgumentParser:
     root = _Parser(
         prog="lbc",
         description="Linked bar charts with provably shortest links.",
-        epilog="Exit status: 0 done, 1 a check failed, 2 bad input, 3 the method cannot take it, "
-        "4 a campaign lost its workers.",
+        epilog="Exit status: 0 done, 1 a check or a solver failed, 2 bad input, 3 the method "
+        "cannot take it, 4 a campaign lost its workers, 130 interrupted.",
         allow_abbrev=False,
     )
     root.add_argument("--version", action="version", version=f"lbc {__version__}")
