@@ -13,6 +13,7 @@ from benchmarks.scale import Rows
 from lbc_models.basics.files import write_text
 
 PAGE = Path("docs/reference/performance.md")
+PICTURE = Path("docs/images/benchmarks.png")
 
 
 def machine() -> Rows:
@@ -38,7 +39,7 @@ _TABLES = (
 )
 BENCHMARKS = {
     **{table.__name__: _alone(table) for table in _TABLES},
-    "classic": lambda: solvers.classic(PAGE.with_name("images") / "benchmarks.png"),
+    "classic": lambda: solvers.classic(PICTURE),
 }
 
 
