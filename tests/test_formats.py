@@ -80,7 +80,9 @@ def test_groups_and_the_origin_outlast_every_change_of_an_instance():
     assert instance == lbc.Instance(instance.bars, instance.links)
 
 
-@pytest.mark.parametrize("name", ["ordered", "certified", "with-better", "prices", "prices-cases"])
+@pytest.mark.parametrize(
+    "name", ["ordered", "order-bound", "certified", "with-better", "prices", "prices-cases"]
+)
 def test_result_version_1(name):
     path = SAMPLES / f"result-1-{name}.json"
     result = lbc.read_result(path)
