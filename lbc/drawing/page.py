@@ -263,10 +263,8 @@ class _Svg:
             shapes.append(_rect(x - self.bar_width / 2, y, self.bar_width, height, rim))
             if id(tile) in letters:
                 shapes += self._lettering(tile, letters[id(tile)])
-            kind, more = (
-                "block pale" if tile.link is None else "block",
-                f'data-bar="bar-{tile.bar}"',
-            )
+            kind = "block pale" if tile.link is None else "block"
+            more = f'data-bar="bar-{tile.bar}"'
             yield _item(kind, panel.is_lit(tile), group, self._tile_tip(tile), shapes, more)
 
     def _lettering(self, tile: Tile, fitted: Lettering) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """Which colour each bar, block and link gets."""
 
 import math
+import statistics
 from collections import Counter, defaultdict
 from collections.abc import Hashable
 from dataclasses import dataclass
@@ -158,11 +159,11 @@ def paint(subjects: list[Subject], color_by: str, theme: Theme) -> list[Paint]:
 
 def _strengths(instances: list[Instance]) -> list[list[float]]:
     weights = [[float(max(link.weights)) for link in instance.links] for instance in instances]
-    together = sorted(weight for own in weights for weight in own)
+    together = [weight for own in weights for weight in own]
     if not together:
         return weights
-    median = (together[len(together) // 2] + together[(len(together) - 1) // 2]) / 2
-    full = max(together[-1], FULL_OVER_MEDIAN * median)
+    median = statistics.median(together)
+    full = max(*together, FULL_OVER_MEDIAN * median)
     power = min(MOST_BEND, max(1, math.log(MEDIAN_STRENGTH) / math.log(median / full)))
     return [[(weight / full) ** power for weight in own] for own in weights]
 
