@@ -18,7 +18,17 @@ from lbc.ordering.requests import OrderRequest
 from lbc.ordering.search import DEFAULT_STEPS, Effort, search_order
 from lbc.ordering.settling import OrderSettler, reordered
 from lbc.solving import solve
-from lbc_models.basics.numbers import EXACT, Array, Exact, Number, add, exact, from_units, nearest
+from lbc_models.basics.numbers import (
+    EXACT,
+    Array,
+    Exact,
+    Number,
+    add,
+    exact,
+    from_units,
+    nearest,
+    true_bound,
+)
 from lbc_models.basics.text import quote, require_choice
 from lbc_models.errors import InputError
 from lbc_models.problem.bar_order import BarOrder
@@ -285,17 +295,9 @@ def _proof(
         steps=0,
         pitch=None if pitch is None else nearest(pitch),
         tolerance=nearest(tolerance),
-        lower_bound=_stated_bound(lower_bound, reached),
+        lower_bound=true_bound(nearest(lower_bound), lower_bound, reached),
         gap=nearest(exact(gap, "the gap")),
     )
-
-
-def _stated_bound(bound: Exact, reached: Exact) -> int | float:
-    """A bound that leaves a gap must not be rounded up."""
-    stated = nearest(bound)
-    if bound < reached and exact(stated, "the bound") > bound:
-        return math.nextafter(stated, 0)
-    return stated
 
 
 def _steps(result: Result) -> int:

@@ -1,9 +1,10 @@
 """Exact numbers: decimals outside, integers on a common scale inside."""
 
+import math
 from collections.abc import Sequence
 from decimal import Context, Decimal, InvalidOperation
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,7 @@ Exact: TypeAlias = int | Decimal
 Number: TypeAlias = int | float | Decimal
 #: Holds int64, or Python integers (dtype object) where int64 could overflow.
 Array: TypeAlias = NDArray[Any]
+Written = TypeVar("Written")
 
 MAX_DIGITS = 100
 #: Sums of a few values below this stay inside int64.
@@ -106,6 +108,16 @@ def lossless(number: Exact) -> Number:
     if isinstance(number, Decimal) and Decimal(repr(float(number))) == number:
         return float(number)
     return number
+
+
+def true_bound(written: Written, bound: Exact, value: Exact) -> Written | float:
+    """A bound as it was written, or the next float if that was rounded towards the value."""
+    if isinstance(written, float):
+        if bound < value and Decimal(repr(written)) > bound:
+            return math.nextafter(written, -math.inf)
+        if bound > value and Decimal(repr(written)) < bound:
+            return math.nextafter(written, math.inf)
+    return written
 
 
 def spell(number: Number) -> str:

@@ -1,14 +1,13 @@
 """What a solve returns, and its file."""
 
 import copy
-import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, Self
 
 from lbc_models.basics.files import PathLike, dump_json, write_text
-from lbc_models.basics.numbers import EXACT, Exact, exact, lossless, nearest
+from lbc_models.basics.numbers import EXACT, Exact, exact, lossless, nearest, true_bound
 from lbc_models.basics.text import quote, require_choice
 from lbc_models.errors import InputError
 from lbc_models.problem.bar_order import BarOrder, parse_bar_order
@@ -84,19 +83,9 @@ class Result:
     @property
     def lower_bound(self) -> int | float:
         """No layout has a smaller value. For a maximised custom objective: none has a larger."""
-        return float("nan") if self._bound is None else self._stated_bound(nearest)
-
-    def _stated_bound(self, number: Callable[[Exact], Any]) -> Any:
-        """The bound as ``number`` writes it, but never rounded towards the value: it must hold."""
-        assert self._bound is not None
-        stated = number(self._bound)
-        if isinstance(stated, float):
-            written = Decimal(repr(stated))
-            if self._bound < self._value and written > self._bound:
-                return math.nextafter(stated, -math.inf)
-            if self._bound > self._value and written < self._bound:
-                return math.nextafter(stated, math.inf)
-        return stated
+        if self._bound is None:
+            return float("nan")
+        return true_bound(nearest(self._bound), self._bound, self._value)
 
     @property
     def gap(self) -> int | float:
@@ -114,13 +103,14 @@ class Result:
         return nearest(self._tolerance)
 
     def _document(self, instance: dict[str, Any], number: Callable[[Exact], Any]) -> dict[str, Any]:
+        bound = self._bound
         document = {
             "format": RESULT_FORMAT,
             "version": RESULT_VERSION,
             "status": self.status,
             "objective": self.objective,
             "value": number(self._value),
-            "lower_bound": None if self._bound is None else self._stated_bound(number),
+            "lower_bound": None if bound is None else true_bound(number(bound), bound, self._value),
             "tolerance": number(self._tolerance),
             "method": self.method,
             "seconds": round(self.seconds, 6),
