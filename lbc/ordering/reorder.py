@@ -153,7 +153,7 @@ def solve_order(
             raise InputError(f"{name} must be a whole number from 0, not {quote(value)}")
     request = OrderRequest(instance, order, pins, left_of, sources_first)
     effort = Effort.of(order, steps, has_time_limit=time_limit is not None)
-    results = ordered_results(request, pitch, seed, effort, clock, progress, solving)
+    results = _ordered_results(request, pitch, seed, effort, clock, progress, solving)
     return results[0] if isinstance(instance, Instance) else results
 
 
@@ -165,18 +165,18 @@ def quick_order(
     pins: Mapping[str, int] | None = None,
     left_of: Iterable[tuple[str, str]] | None = None,
     sources_first: bool = False,
-    steps: int = QUICK_STEPS,
 ) -> list[Instance]:
     """The instances in a good shared order, as `solve_order` but with no stacking and no proof."""
     request = OrderRequest(instances, order, pins, left_of, sources_first)
     evaluator = exact_evaluator(request.instances, _pitch(request, pitch))
     best = BestOrder(request.start, evaluator.ceiling)
     if order in SEARCHED_ORDERS and evaluator.geometry.link_count:
-        Annealer(evaluator, request.constraints, best, Clock(), seed=0, stacking=False).run(steps)
+        annealer = Annealer(evaluator, request.constraints, best, Clock(), seed=0, stacking=False)
+        annealer.run(QUICK_STEPS)
     return [reordered(instance, best.ranking) for instance in request.instances]
 
 
-def ordered_results(
+def _ordered_results(
     request: OrderRequest,
     given_pitch: Number | None,
     seed: int,

@@ -32,20 +32,17 @@ class Effort(NamedTuple):
     steps : int
     until_stopped : bool
         Keep proving after the steps are spent, until the clock ends it.
-    finish_small : bool
-        Finish the proof for a few unpinned bars, whatever the steps.
     """
 
     steps: int
     until_stopped: bool = False
-    finish_small: bool = False
 
     @classmethod
     def of(cls, order: str, steps: int | None, has_time_limit: bool) -> Self:
         """What the arguments of `solve_order` ask for."""
         if steps is None:
-            return cls(DEFAULT_STEPS.get(order, 0), until_stopped=has_time_limit, finish_small=True)
-        return cls(steps, finish_small=True)
+            return cls(DEFAULT_STEPS.get(order, 0), until_stopped=has_time_limit)
+        return cls(steps)
 
 
 def search_order(
@@ -61,7 +58,7 @@ def search_order(
     anneal = _annealing(settler, constraints, seed)
 
     proof_steps = PROOF_SHARE * steps
-    is_finished_anyway = effort.finish_small and _is_small(settler, constraints)
+    is_finished_anyway = _is_small(settler, constraints)
     if is_finished_anyway and settler.steps_a_solve and not effort.until_stopped:
         proof_steps = max(proof_steps, MOST_SOLVES * settler.steps_a_solve)
     elif is_finished_anyway:
