@@ -11,8 +11,8 @@ Its parts, from the top down:
 4. Certificates of prices, which bound length and bends under any rules.
 5. The claims of a result file. Each is confirmed, rejected, or reported as not checked.
 
-Parts 3 and 4 do not use each other. docs/verifying/certificates.md has their formats and why they
-are sound.
+Parts 3 and 4 do not use each other. docs/algorithms/certificate-proofs.md has their formats and why
+they are sound.
 """
 
 import argparse
