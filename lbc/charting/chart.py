@@ -1,7 +1,7 @@
 """`chart`: from any data to a chart that is fit to publish."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import IO, TYPE_CHECKING, Any, Unpack
 
 from lbc.charting.choices import choose
@@ -49,7 +49,7 @@ class LinkedBarChart:
 
     choices: dict[str, Any]
     _shown: Result | dict[str, Result]
-    _look: dict[str, Any] = field(default_factory=dict)
+    _look: dict[str, Any]
 
     @property
     def panels(self) -> dict[str, Result]:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from typing import Any
 
+from lbc.drawing.crowding import LEAST_LINKED_SHARE, MOST_BARS
 from lbc.drawing.legibility import legibility
 from lbc.drawing.style import Style
 from lbc.reading.loading import Loaded
@@ -13,8 +14,6 @@ from lbc_models.problem.internal import geometry_of
 from lbc_models.problem.layout import Layout
 from lbc_models.problem.parts import Link
 
-#: With more bars than this, their names no longer fit across a page.
-MOST_BARS = 40
 #: How many of the tallest bars are tried next, with all their links. That suits sparse networks.
 FEWER_BARS = (30, 20)
 #: How many are tried after that, also with fewer links.
@@ -35,8 +34,6 @@ COLORED_BARS, LEAST_NAMED_SHARE_WITHOUT_COLORS = 12, 0.75
 #: Where sources stand apart from targets, about half of all pairs of links must cross. They run
 #: side by side in one direction, so a reader bears more of them.
 MOST_CROSSINGS_BETWEEN_SIDES = 3
-#: Links that make up less of the bars than this are too thin to see.
-LEAST_LINKED_SHARE = 1 / 3
 #: "The tallest bars" is easy to explain, so other bars must show this many times as much weight.
 LEAST_GAIN_OVER_TALLEST = 2
 

@@ -47,10 +47,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             warnings.showwarning = _show_warning
             status = arguments.run(arguments)
         sys.stdout.flush()
-    except tuple(_failures()) as error:
-        status, kind = next(
-            known for cause, known in _failures().items() if isinstance(error, cause)
-        )
+    except tuple(failures := _failures()) as error:
+        status, kind = next(known for cause, known in failures.items() if isinstance(error, cause))
         print(f"lbc: {kind}: {printable(str(error))}".removesuffix(": "), file=sys.stderr)
     except BrokenPipeError:
         # The reader has gone, as with `| head`; Python would complain again when it exits.

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import TypedDict
 
-from lbc_models.basics.text import listing, quote, require_choice
+from lbc_models.basics.text import as_texts, listing, quote, require_choice
 from lbc_models.errors import InputError
 from lbc_models.problem.instance import Instance
 
@@ -72,7 +72,7 @@ class Style:
         _require_legend(self.legend)
         if self.highlight is not None:
             # An iterator could be read only once.
-            object.__setattr__(self, "highlight", _names(self.highlight))
+            object.__setattr__(self, "highlight", tuple(as_texts(self.highlight)))
 
     def highlighted(self, instance: Instance) -> frozenset[int]:
         """The places of the bars to highlight. A name is a bar's id, or else its label."""
@@ -119,12 +119,6 @@ def _require_legend(legend: object) -> None:
         require_choice("an entry of the legend", entry, LEGEND_ENTRIES)
         if not isinstance(text, str):
             raise InputError(f"legend: expected text for {quote(entry)}, found {quote(text)}")
-
-
-def _names(given: object) -> tuple[str, ...]:
-    if isinstance(given, str) or not isinstance(given, Iterable):
-        return (str(given),)
-    return tuple(map(str, given))
 
 
 def _places(instance: Instance, name: str) -> list[int]:

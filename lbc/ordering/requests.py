@@ -14,7 +14,7 @@ from lbc_models.basics.text import quote
 from lbc_models.errors import InputError
 from lbc_models.problem.instance import Instance
 from lbc_models.problem.internal import content_of, geometry_of, with_bars
-from lbc_models.problem.parts import Bar
+from lbc_models.problem.parts import Bar, emptied
 
 
 class OrderRequest:
@@ -61,7 +61,7 @@ class OrderRequest:
         if [bar.id for bar in instance.bars] == [bar.id for bar in self._bars]:
             return instance
         own = {bar.id: bar for bar in instance.bars}
-        return with_bars(instance, [own.get(bar.id) or _emptied(bar) for bar in self._bars])
+        return with_bars(instance, [own.get(bar.id) or emptied(bar) for bar in self._bars])
 
     def _find(self, name: object, asked_by: str) -> int:
         """The number of the bar that has this id, or else this label."""
@@ -166,10 +166,6 @@ def _all_bars(instances: Sequence[Instance]) -> list[Bar]:
                 )
             found[bar.id] = replace(known, group=bar.group)
     return list(found.values())
-
-
-def _emptied(bar: Bar) -> Bar:
-    return replace(bar, unlinked=(), unlinked_labels=(), unlinked_colors=())
 
 
 def _natural(text: str) -> list[tuple[int, str]]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, TypedDict
 
-from lbc_models.basics.text import quote
+from lbc_models.basics.text import as_texts, quote
 from lbc_models.errors import InputError
 
 if TYPE_CHECKING:
@@ -84,15 +84,15 @@ class ReadOptions:
         """For each column of ``where``, the values that it picks, as text."""
         if self.where is not None and not isinstance(self.where, Mapping):
             raise InputError(f"where must map columns to values, not be {quote(self.where)}")
-        return {str(column): _texts(value) for column, value in (self.where or {}).items()}
+        return {str(column): as_texts(value) for column, value in (self.where or {}).items()}
 
     def dropped_names(self) -> list[str]:
         """The names of ``drop``."""
-        return [] if self.drop is None else _texts(self.drop)
+        return [] if self.drop is None else as_texts(self.drop)
 
     def kept_names(self) -> list[str]:
         """The names of ``keep``."""
-        return [] if self.keep is None else _texts(self.keep)
+        return [] if self.keep is None else as_texts(self.keep)
 
     def refuse(self, names: str, what: str) -> None:
         """Refuse any of these options, which would do nothing for this kind of input."""
@@ -103,10 +103,3 @@ class ReadOptions:
                 means_rule = self.unlinked in ("free", "bottom")
                 hint = "; the rule is set by --unlinked-blocks" if means_rule else ""
                 raise InputError(f"{flag} does not apply to {what}{hint}")
-
-
-def _texts(value: object) -> list[str]:
-    """One value, or several, as a list of texts."""
-    if isinstance(value, Iterable) and not isinstance(value, str):
-        return list(map(str, value))
-    return [str(value)]

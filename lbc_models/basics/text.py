@@ -52,3 +52,10 @@ def require_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
     """Refuse a value that is not one of the choices."""
     if not isinstance(value, str) or value not in choices:
         raise InputError(f"{name} must be one of {listing(choices)}, not {quote(value)}")
+
+
+def as_texts(given: object) -> list[str]:
+    """One value, or several, as a list of texts."""
+    if isinstance(given, Iterable) and not isinstance(given, str):
+        return list(map(str, given))
+    return [str(given)]

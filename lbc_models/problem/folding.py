@@ -9,7 +9,7 @@ from typing import NamedTuple
 from lbc_models.basics.numbers import Exact, Number, exact, lossless, spell
 from lbc_models.basics.text import counted, listing, quote
 from lbc_models.errors import InputError
-from lbc_models.problem.parts import Bar, Folding, Link, total
+from lbc_models.problem.parts import Bar, Folding, Link, emptied, total
 
 
 class Parts(NamedTuple):
@@ -218,10 +218,7 @@ class _Work:
         if not any(bar.unlinked for bar in self.bars.values()):
             return
         self.notes.append("left out the unlinked blocks, so a bar is only as tall as its links")
-        self.bars = {
-            name: replace(bar, unlinked=(), unlinked_labels=(), unlinked_colors=())
-            for name, bar in self.bars.items()
-        }
+        self.bars = {name: emptied(bar) for name, bar in self.bars.items()}
         self.folding = replace(
             self.folding, other_bars={}, lighter_links={}, unlinked_left_out=True
         )

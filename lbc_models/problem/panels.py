@@ -7,7 +7,7 @@ from lbc_models.basics.numbers import Number
 from lbc_models.problem.folding import Limits, Parts, fold, summed_links
 from lbc_models.problem.instance import Instance
 from lbc_models.problem.internal import content_of, instance_of, rebuilt
-from lbc_models.problem.parts import Bar, total
+from lbc_models.problem.parts import Bar, emptied, total
 
 
 def summed(instances: Sequence[Instance]) -> Instance:
@@ -57,6 +57,4 @@ def _empty_bars(instances: Sequence[Instance]) -> list[Bar]:
     for instance in instances:
         for bar in instance.bars:
             bars.setdefault(bar.id, bar)
-    return [
-        replace(bar, unlinked=(), unlinked_labels=(), unlinked_colors=()) for bar in bars.values()
-    ]
+    return list(map(emptied, bars.values()))

@@ -178,11 +178,10 @@ class Origin:
     diagonal: bool = False
     selected: tuple[tuple[str, str], ...] = ()
     summed_over: tuple[str, ...] = ()
+    bars_picked: bool = False
 
     def __post_init__(self) -> None:
         require_choice("origin.decimal_mark", self.decimal_mark, (".", ","))
-
-    bars_picked: bool = False
 
 
 def origin_within(origin: Origin, ids: Container[str]) -> Origin:
@@ -192,6 +191,11 @@ def origin_within(origin: Origin, ids: Container[str]) -> Origin:
         senders=tuple(name for name in origin.senders if name in ids),
         receivers=tuple(name for name in origin.receivers if name in ids),
     )
+
+
+def emptied(bar: Bar) -> Bar:
+    """A bar without its unlinked blocks."""
+    return replace(bar, unlinked=(), unlinked_labels=(), unlinked_colors=())
 
 
 def total(heights: Iterable[Number]) -> Exact:
