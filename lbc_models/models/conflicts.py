@@ -87,6 +87,5 @@ class _ConflictFinder:
         else:
             scope = whole_scope(built)
         held = scope.amendment
-        hints = {**self._hints, **held.fixed} if self._hints else {}
-        changed = held._replace(dropped=held.dropped | rows, hints=hints, any_solution=True)
-        return scope._replace(amendment=changed)
+        changed = held._replace(dropped=held.dropped | rows, any_solution=True)
+        return scope._replace(amendment=changed).starting_from(self._hints)

@@ -132,8 +132,7 @@ class ModelRun:
         return self._built.valuation(np.where(is_taken, stacking, others.stacking))
 
     def _settle(self, scope: Scope) -> None:
-        hints = {**self._hints, **scope.amendment.fixed} if self._hints else {}
-        scope = scope._replace(amendment=scope.amendment._replace(hints=hints))
+        scope = scope.starting_from(self._hints)
         try:
             settled = self._settler.settle(scope, reporter(self._search, self._built.grid))
         except Infeasible:

@@ -1,7 +1,7 @@
 """The part of a model that a solve looks at, while all other bars keep their stacking."""
 
-from collections.abc import Iterable, Set
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping, Set
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from lbc_models.basics.numbers import Array
 from lbc_models.models.definitions import Valuation
 from lbc_models.models.formulation import Formulation
 from lbc_models.problem.crossings import spans
-from lbc_models.solvers.interface import UNAMENDED, Amendment, Key, RowKey
+from lbc_models.solvers.interface import UNAMENDED, Amendment, Key, Real, RowKey
 
 
 class Scope(NamedTuple):
@@ -19,6 +19,11 @@ class Scope(NamedTuple):
     bars: list[int]
     stacking: Array
     amendment: Amendment = UNAMENDED
+
+    def starting_from(self, values: Mapping[Key, Real]) -> Self:
+        """With these values as hints, if there are any. A fixed variable keeps its own value."""
+        hints = {**values, **self.amendment.fixed} if values else {}
+        return self._replace(amendment=self.amendment._replace(hints=hints))
 
 
 def whole_scope(built: Formulation) -> Scope:
